@@ -1,46 +1,325 @@
-# Critical operations: cloud -> service -> actions. See docs/critical-operations.md.
+# Critical operations, as cloud -> service -> actions. See docs/critical-operations.md.
+#
+#   broad     the name also covers harmless calls
+#   inferred  the name is documented; that it records this operation is not
+#   guessed   the name is in no vendor table that we found
+
+# Service: eventSource without ".amazonaws.com". Action: eventName, in exact case.
 aws:
-  acm: [DeleteCertificate, RevokeCertificate]
-  autoscaling: [DeleteAutoScalingGroup]
-  backup: [DeleteBackupPlan, DeleteBackupSelection, DeleteBackupVault, DeleteRecoveryPoint, StartRestoreJob]
-  cloudformation: [DeleteStack, DeleteStackInstances]
-  cloudtrail: [DeleteTrail, StopLogging, UpdateTrail]
-  ec2: [DeleteVolume, DeleteVpcPeeringConnection, DeleteVpnConnection, DetachVolume, DisassociateAddress, ModifySecurityGroupRules, RebootInstances, ReleaseAddress, RevokeSecurityGroupEgress, RevokeSecurityGroupIngress, StopInstances, TerminateInstances]
-  ecs: [DeleteCluster]
-  eks: [DeleteCluster]
-  elasticache: [DeleteCacheCluster, DeleteReplicationGroup]
-  elasticloadbalancing: [DeleteListener, DeleteLoadBalancer, DeleteLoadBalancerListeners, DeregisterTargets]
-  elasticmapreduce: [TerminateJobFlows]
-  iam: [ChangePassword, CreateAccessKey, DeactivateMFADevice, DeleteAccessKey, DeleteGroup, DeleteGroupPolicy, DeleteLoginProfile, DeletePolicy, DeleteRole, DeleteRolePolicy, DeleteUser, DeleteUserPolicy, DetachGroupPolicy, DetachRolePolicy, DetachUserPolicy, UpdateAccessKey, UpdateLoginProfile]
-  logs: [DeleteLogGroup, DeleteLogStream]
-  rds: [DeleteDBCluster, DeleteDBClusterSnapshot, DeleteDBInstance, DeleteDBSnapshot, FailoverDBCluster, ModifyDBCluster, ModifyDBInstance, RebootDBInstance]
-  redshift: [RebootCluster, ResizeCluster]
-  route53: [ChangeResourceRecordSets]
-  s3: [DeleteBucket, DeleteBucketPolicy, PutBucketAcl, PutBucketLogging, PutBucketPolicy]
+  account:
+    - AcceptPrimaryEmailUpdate
+  acm:
+    - DeleteCertificate
+    - RevokeCertificate
+  autoscaling:
+    - DeleteAutoScalingGroup
+    - TerminateInstanceInAutoScalingGroup
+  backup:
+    - DeleteBackupPlan
+    - DeleteBackupSelection
+    - DeleteBackupVault
+    - DeleteRecoveryPoint
+    - StartRestoreJob
+  cloudformation:
+    - DeleteStack
+    - DeleteStackInstances
+  cloudtrail:
+    - DeleteEventDataStore
+    - DeleteTrail
+    - StopEventDataStoreIngestion
+    - StopLogging
+    - UpdateTrail # broad
+  ec2:
+    - DeleteVolume
+    - DeleteVpcPeeringConnection
+    - DeleteVpnConnection
+    - DeleteVpnGateway
+    - DetachVolume
+    - DisassociateAddress
+    - ModifySecurityGroupRules
+    - RebootInstances
+    - ReleaseAddress
+    - RevokeSecurityGroupEgress
+    - RevokeSecurityGroupIngress
+    - StopInstances
+    - TerminateInstances
+  ecs:
+    - DeleteCluster
+  eks:
+    - DeleteCluster
+  elasticache:
+    - DeleteCacheCluster
+    - DeleteReplicationGroup
+    - DeleteServerlessCache
+    - ModifyCacheCluster # broad
+    - ModifyReplicationGroup # broad
+  elasticloadbalancing:
+    - DeleteListener
+    - DeleteLoadBalancer
+    - DeleteLoadBalancerListeners
+    - DeregisterInstancesFromLoadBalancer
+    - DeregisterTargets
+  elasticmapreduce:
+    - TerminateJobFlows
+  iam:
+    - ChangePassword
+    - CreateAccessKey
+    - DeactivateMFADevice
+    - DeleteAccessKey
+    - DeleteGroup
+    - DeleteGroupPolicy
+    - DeleteLoginProfile
+    - DeletePolicy
+    - DeleteRole
+    - DeleteRolePolicy
+    - DeleteServerCertificate
+    - DeleteServiceLinkedRole
+    - DeleteUser
+    - DeleteUserPolicy
+    - DetachGroupPolicy
+    - DetachRolePolicy
+    - DetachUserPolicy
+    - UpdateAccessKey # broad
+    - UpdateLoginProfile
+  logs:
+    - DeleteLogGroup
+    - DeleteLogStream
+  rds: # also Aurora and DocumentDB
+    - BacktrackDBCluster
+    - DeleteDBCluster
+    - DeleteDBClusterAutomatedBackup
+    - DeleteDBClusterSnapshot
+    - DeleteDBInstance
+    - DeleteDBInstanceAutomatedBackup
+    - DeleteDBSnapshot
+    - FailoverDBCluster
+    - FailoverGlobalCluster
+    - ModifyDBCluster # broad
+    - ModifyDBInstance # broad
+    - RebootDBCluster
+    - RebootDBInstance
+    - StartExportTask
+    - SwitchoverGlobalCluster
+    - SwitchoverReadReplica
+  redshift:
+    - ModifyCluster # broad
+    - RebootCluster
+    - ResizeCluster
+  route53:
+    - ChangeResourceRecordSets # broad
+  s3:
+    - DeleteBucket
+    - DeleteBucketPolicy
+    - PutBucketAcl
+    - PutBucketInventoryConfiguration
+    - PutBucketLogging
+    - PutBucketPolicy
+
+# Service: service_type in lower case. Action: trace_name, matched in any case.
 huawei:
-  aos: [DeleteStack]
-  as: [deleteScalingGroup]
-  bms: [rebootBareMetalServers, stopBareMetalServers]
-  bss: [payCustomerOrderV3, unsubscribeResources]
-  cbr: [deleteBackup, deletePolicy, deleteVault, deleteVaultBackup, removeResources, restoreBackup, updateBackupMember]
-  cce: [claimCluster, deleteCluster]
-  cts: [deleteTracker, updateTracker]
-  dcs: [batchDeleteDCSInstance, deleteDCSInstance, flushDCSInstance, resetDCSInstancePassword, submitFlushDCSInstanceRequest]
-  dds: [ddsDeleteInstance, ddsResetPassword, ddsRestartInstance, ddsRestoreToOldInstance]
-  dns: [deletePrivateRecordSet, deletePtrRecord, deletePublicCustomLine, deletePublicRecordSet, resetPTRRecord, setPTRRecord, updatePrivateRecordSet, updatePublicRecordSet, updateRecordSetStatus]
-  dws: [growCluster, rebootCluster, resizeCluster, restartCluster]
-  ecs: [deleteServer, deleteServerV2, deleteServerV21, detachVolume, rebootServer, resetServerPassword, stopServer]
-  elb: [batchUpdateMember, deleteCertificate, deleteListener, deleteLoadbalancer]
-  evs: [bulkDeleteVolume, deleteVolume, force_deleteVolume]
-  gaussdb: [deleteInstance, deleteNode, dropDatabase, dropDatabaseUser, modifyDatabaseUserPwd, modifyDnsName, resetPassword, restartInstance, restoreInstance, setOrResetPublicIP]
-  gaussdbformysql: [deleteInstance, deleteNode, dropDatabase, dropDatabaseUser, modifyDatabaseUserPwd, modifyDnsName, resetPassword, restartInstance, restoreInstance, setOrResetPublicIP]
-  iam: [addCredential, changeCredentialStatus, changeMobileByEmail, changePassword, changePasswordV5, createAccessKeyV5, createCredential, deleteAccessKeyV5, deleteAgency, deleteAgencyEpAssignment, deleteAgencyGrants, deleteAgencyInheritedGrants, deleteAgencyV5, deleteAssignment, deleteCredential, deleteGroup, deleteGroupV5, deletePolicyV5, deleteProject, deleteRole, deleteServiceLinkedAgencyV5, deleteUser, deleteUserGroup, deleteUserV5, detachAgencyPolicyV5, detachGroupPolicyV5, detachUserPolicyV5, fpwdResetSuccess, modifyLoginProtect, modifyUserEmail, modifyUserMobile, modifyUserPassword, revokeRoleFromUserOnEnterpriseProject, setPasswordByAdmin, unassignRoleToAgencyOnDomain, unassignRoleToAgencyOnProject, unassignRoleToGroupOnDomain, unassignRoleToGroupOnProject, updateAccessKeyV5, updateCredential, updateLoginProfileV5, updateMobileAndEmail, updateUser, updateUserPwd, updateUserPwdByEmail, updateUserV5]
-  lts: [deleteLogGroup, deleteLogStream]
-  mrs: [deleteCluster]
-  obs: [deleteBucket, deleteBucketPolicy, setBucketAcl, setBucketLogging, setBucketPolicy]
-  projectman: [batchDeleteRoleUserRelation, batchUpdateRoleUserRelation, deleteProject, deleteProjectMember, deleteProjectRole, updatePrivilegeOfRole, updateProjectCreator, updateProjectDescription, updateProjectMemberRole, updateProjectName, updateProjectRolePermission]
-  rds: [backupsDownLoad, changeInstancePort, deleteInstance, deleteManualSnapshot, downLoadSnapshot, instanceFailOver, instanceRestore, resetPassword, setOrResetPublicIP]
-  scm: [deleteScmCert, revokeScmCert]
-  taurusdb: [deleteInstance, deleteNode, dropDatabase, dropDatabaseUser, modifyDatabaseUserPwd, modifyDnsName, resetPassword, restartInstance, restoreInstance, setOrResetPublicIP]
-  vpc: [deleteEip, deleteFloatingip, deleteSecurity-group-rule, deleteVpcPeerings, deleteVpn, deleteVpnIpsec-site-connection, disassociateInstance, unbindEip, updateSecurity-group-rule]
-  vpn: [deleteVpnConnection]
+  aos:
+    - DeleteStack
+  as:
+    - deleteScalingGroup
+  bms:
+    - rebootBareMetalServers
+    - stopBareMetalServers
+  cbr:
+    - deleteBackup
+    - deletePolicy
+    - deleteVault
+    - deleteVaultBackup
+    - removeResources
+    - restoreBackup
+    - updateBackupMember # broad, inferred: accepting a shared backup
+  cce:
+    - claimCluster # documented as a deletion
+    - deleteCluster
+  cts:
+    - deleteTracker
+    - updateTracker # broad
+  dcs:
+    - batchDeleteDCSInstance
+    - deleteDCSInstance
+    - flushDCSInstance
+    - resetDCSInstancePassword
+    - submitFlushDCSInstanceRequest
+  dds:
+    - ddsDeleteInstance
+    - ddsResetPassword
+    - ddsRestartInstance
+    - ddsRestoreToOldInstance
+  dns:
+    - deletePrivateRecordSet
+    - deletePtrRecord
+    - deletePublicCustomLine
+    - deletePublicRecordSet
+    - resetPTRRecord
+    - setPTRRecord # broad
+    - updatePrivateRecordSet
+    - updatePublicRecordSet
+    - updateRecordSetStatus # broad
+  dws:
+    - growCluster
+    - rebootCluster
+    - resetPassword # guessed
+    - resizeCluster
+    - resizeWithFreeNodes
+    - restartCluster
+  ecs:
+    - deleteFloatingIp
+    - deleteServer
+    - deleteServerV2
+    - deleteServerV21
+    - deleteSgRule
+    - detachVolume
+    - rebootServer
+    - resetServerPassword
+    - stopServer
+  elb:
+    - batchUpdateMember # documented as removing a backend server
+    - deleteCertificate
+    - deleteListener
+    - deleteLoadbalancer
+    - deleteMember # guessed
+    - updateLoadbalancer # broad, inferred: unbinding an address
+  evs: # inferred: also DSS disks
+    - bulkDeleteVolume
+    - deleteVolume
+    - force_deleteVolume
+  iam:
+    # Users, passwords and contact details
+    - changeMobileByEmail
+    - changePassword
+    - changePasswordV5 # guessed
+    - deleteLoginProfileV5 # guessed
+    - deleteUser
+    - deleteUserV5
+    - fpwdResetSuccess
+    - modifyUserEmail
+    - modifyUserMobile
+    - modifyUserPassword
+    - setPasswordByAdmin
+    - updateLoginProfileV5 # broad, guessed
+    - updateMobileAndEmail
+    - updateUser # broad
+    - updateUserPwd
+    - updateUserPwdByEmail
+    - updateUserV5 # broad, inferred: disabling a user
+    # Login and operation protection
+    - disableMfaDeviceV5 # guessed
+    - modifyLoginProtect # broad
+    - modifySecurityPolicy # broad, inferred: operation protection, access key management
+    - UnBindMFA # inferred: changing the login verification method
+    # Access keys
+    - addCredential
+    - changeCredentialStatus # broad
+    - createAccessKeyV5 # guessed
+    - createCredential
+    - deleteAccessKeyV5 # guessed
+    - deleteCredential
+    - updateAccessKeyV5 # broad, guessed
+    - updateCredential # broad
+    # Agencies, groups, policies and projects
+    - deleteAgency
+    - deleteAgencyV5
+    - deleteGroup
+    - deleteGroupV5
+    - deletePolicyV5 # guessed
+    - deleteProject
+    - deleteRole # a custom policy, not an agency
+    - deleteServiceLinkedAgencyV5
+    - deleteUserGroup
+    # Permissions removed
+    - deleteAgencyEpAssignment
+    - deleteAgencyGrants
+    - deleteAgencyInheritedGrants
+    - deleteAssignment
+    - detachAgencyPolicyV5
+    - detachGroupPolicyV5
+    - detachUserPolicyV5
+    - revokeRoleFromUserOnEnterpriseProject
+    - unassignRoleToAgencyOnDomain
+    - unassignRoleToAgencyOnProject
+    - unassignRoleToGroupOnDomain
+    - unassignRoleToGroupOnProject
+  lts:
+    - deleteLogGroup
+    - deleteLogStream
+  mrs:
+    - deleteCluster
+  obs:
+    - deleteBucket
+    - deleteBucketPolicy
+    - setBucketAcl
+    - setBucketLogging
+    - setBucketPolicy
+  rds:
+    - backupsDownLoad
+    - changeInstancePort
+    - deleteInstance
+    - deleteManualSnapshot
+    - downLoadSnapshot
+    - dropDatabase # guessed
+    - dropDatabaseUser # guessed
+    - instanceFailOver
+    - instanceRestore
+    - packBackupsDownLoad # inferred: a merged backup is a full one
+    - resetPassword
+    - setOrResetPublicIP # broad
+  vpc: # also EIP and classic VPN
+    - deleteEip
+    - deleteFloatingip
+    - deleteSecurity-group-rule
+    - deleteVpcPeerings
+    - deleteVpn
+    - deleteVpnIpsec-site-connection
+    - disassociateInstance
+    - unbindEip
+    - updateSecurity-group-rule
+  vpn:
+    - deleteVgw # inferred: unsubscribing from a gateway
+    - deleteVpnConnection
+
+  # The service_type of these four products is unknown, so each is listed under every likely one.
+  bss: &billing
+    - deleteResource # guessed
+    - payCustomerOrderV3
+    - payOrder
+    - unsubscribeResource
+    - unsubscribeResources
+  billing: *billing
+  cbc: *billing
+
+  gaussdb: &taurusdb
+    - deleteInstance
+    - deleteNode
+    - dropDatabase
+    - dropDatabaseUser
+    - modifyDatabaseUserPwd
+    - modifyDnsName
+    - resetPassword
+    - restartInstance
+    - restoreInstance # inferred: restoring to a point in time
+    - setOrResetPublicIP # broad
+  gaussdbformysql: *taurusdb
+  taurusdb: *taurusdb
+
+  projectman: &projectman
+    - batchDeleteRoleUserRelation
+    - batchUpdateRoleUserRelation
+    - deleteProject
+    - deleteProjectMember
+    - deleteProjectRole
+    - updatePrivilegeOfRole
+    - updateProjectCreator
+    - updateProjectDescription
+    - updateProjectMemberRole
+    - updateProjectName
+    - updateProjectRolePermission
+  codeartsreq: *projectman
+
+  scm: &certificates
+    - deleteScmCert
+    - revokeScmCert
+  ccm: *certificates
