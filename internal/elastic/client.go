@@ -1,0 +1,116 @@
+package elastic
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/url"
+	"strconv"
+	"time"
+
+	"github.com/elastic/elastic-transport-go/v8/elastictransport"
+	"github.com/elastic/go-elasticsearch/v8/esapi"
+)
+
+const (
+	maxResponseBytes = 16 << 20
+	connectTimeout   = 10 * time.Second
+	idleTimeout      = 50 * time.Second
+)
+
+// client sends single requests. It stands on a bare transport because the
+// root go-elasticsearch package refuses every answer from OpenSearch.
+type client struct {
+	address     *url.URL
+	credentials credentials
+	timeout     time.Duration
+	connections *http.Transport
+	transport   esapi.Transport
+}
+
+func newClient(config Config) (*client, error) {
+	address, err := config.address()
+	if err != nil {
+		return nil, err
+	}
+	creds, err := loadCredentials(config)
+	if err != nil {
+		return nil, err
+	}
+	tlsConfig, err := config.tls()
+	if err != nil {
+		return nil, err
+	}
+	connections := &http.Transport{
+		Proxy:           http.ProxyFromEnvironment,
+		DialContext:     (&net.Dialer{Timeout: connectTimeout}).DialContext,
+		TLSClientConfig: tlsConfig,
+		IdleConnTimeout: idleTimeout,
+	}
+	header := http.Header{}
+	if creds.authorization != "" {
+		header.Set("Authorization", creds.authorization)
+	}
+	transport, err := elastictransport.NewClient(
+		elastictransport.WithURLs(address),
+		elastictransport.WithUserAgent("tracewarden"),
+		elastictransport.WithHeader(header),
+		elastictransport.WithTransport(connections),
+		elastictransport.WithDisableRetry(),
+	)
+	if err != nil {
+		return nil, err
+	}
+	return &client{address, creds, cmp.Or(config.Timeout, defaultTimeout), connections, transport}, nil
+}
+
+// do sends one request and returns the body of a 2xx answer. Any other answer,
+// a redirect included, is a *statusError; no answer is a *networkError.
+func (c *client) do(ctx context.Context, request esapi.Request) ([]byte, error) {
+	ctx, cancel := context.WithTimeout(ctx, c.timeout)
+	defer cancel()
+
+	response, err := request.Do(ctx, c.transport)
+	if err != nil {
+		return nil, c.unanswered(ctx, err)
+	}
+	defer func() { _ = response.Body.Close() }()
+	body, err := io.ReadAll(io.LimitReader(response.Body, maxResponseBytes))
+	if !succeeded(response.StatusCode) {
+		seconds, _ := strconv.ParseUint(response.Header.Get("Retry-After"), 10, 16)
+		return nil, &statusError{
+			status:     response.StatusCode,
+			reason:     c.printable(responseReason(body)),
+			retryAfter: time.Duration(seconds) * time.Second,
+		}
+	}
+	if err != nil {
+		return nil, c.unanswered(ctx, err)
+	}
+	return body, nil
+}
+
+func (c *client) unanswered(ctx context.Context, err error) error {
+	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
+		return &networkError{text: fmt.Sprintf("no answer within %s", c.timeout)}
+	}
+	return &networkError{text: c.printable(err.Error()), tls: isTLSFailure(err), cut: isCut(err)}
+}
+
+// printable makes what a server said fit for an error message.
+func (c *client) printable(text string) string {
+	return oneLine(c.credentials.redact(text))
+}
+
+// exposesCredentials reports whether they would leave this machine unencrypted.
+func (c *client) exposesCredentials() bool {
+	host := c.address.Hostname()
+	local := host == "localhost" || net.ParseIP(host).IsLoopback()
+	return c.credentials.authorization != "" && c.address.Scheme == "http" && !local
+}
+
+func succeeded(status int) bool { return status/100 == 2 }

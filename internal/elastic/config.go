@@ -1,0 +1,68 @@
+package elastic
+
+import (
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"strings"
+	"time"
+)
+
+const (
+	defaultTimeout  = 30 * time.Second
+	defaultRetryFor = 30 * time.Second
+)
+
+// Config says where the cluster is and how to reach it. It holds no secret:
+// those come from the files it names or, failing that, from the environment.
+type Config struct {
+	// URL is the http or https address of the cluster, with a path if a proxy needs one.
+	URL string `yaml:"url"`
+	// Username defaults to $TRACEWARDEN_ELASTICSEARCH_USERNAME.
+	Username string `yaml:"username"`
+	// PasswordFile holds the password. The default is $TRACEWARDEN_ELASTICSEARCH_PASSWORD.
+	PasswordFile string `yaml:"password_file"`
+	// APIKeyFile holds an API key, encoded or as id:key. The default is $TRACEWARDEN_ELASTICSEARCH_API_KEY.
+	APIKeyFile string `yaml:"api_key_file"`
+	// CAFile holds the PEM certificates to trust. The default is the system's.
+	CAFile string `yaml:"ca_file"`
+	// Timeout limits one request. The default is 30s.
+	Timeout time.Duration `yaml:"timeout"`
+	// RetryFor is how long to keep retrying without progress. The default is 30s.
+	RetryFor time.Duration `yaml:"retry_for"`
+}
+
+// address parses the URL. Its errors never quote it, since it may hold a secret.
+func (c Config) address() (*url.URL, error) {
+	// A password with a slash in it parses as a path, so look at the text.
+	if strings.Contains(c.URL, "@") {
+		return nil, fmt.Errorf("the URL holds credentials; use username and password_file, or %s and %s", envUsername, envPassword)
+	}
+	u, err := url.Parse(strings.TrimRight(c.URL, "/"))
+	if err != nil || (u.Scheme != "http" && u.Scheme != "https") || u.Hostname() == "" {
+		return nil, errors.New("the URL must look like https://host:9200")
+	}
+	if u.RawQuery != "" || u.Fragment != "" {
+		return nil, errors.New("the URL must not have a query or a fragment")
+	}
+	return u, nil
+}
+
+func (c Config) tls() (*tls.Config, error) {
+	config := &tls.Config{MinVersion: tls.VersionTLS12}
+	if c.CAFile == "" {
+		return config, nil
+	}
+	pem, err := os.ReadFile(c.CAFile)
+	if err != nil {
+		return nil, fmt.Errorf("ca_file: %w", err)
+	}
+	config.RootCAs = x509.NewCertPool()
+	if !config.RootCAs.AppendCertsFromPEM(pem) {
+		return nil, fmt.Errorf("ca_file: %s holds no PEM certificate", c.CAFile)
+	}
+	return config, nil
+}

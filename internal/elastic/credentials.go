@@ -1,0 +1,95 @@
+package elastic
+
+import (
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"strings"
+	"unicode"
+)
+
+const (
+	envAPIKey   = "TRACEWARDEN_ELASTICSEARCH_API_KEY"
+	envUsername = "TRACEWARDEN_ELASTICSEARCH_USERNAME"
+	envPassword = "TRACEWARDEN_ELASTICSEARCH_PASSWORD"
+)
+
+// credentials is empty for a cluster that asks for none.
+type credentials struct {
+	authorization string   // the header's value
+	secrets       []string // each form in which a server might echo them
+}
+
+func loadCredentials(c Config) (credentials, error) {
+	key, err := readSecret("api_key_file", c.APIKeyFile, envAPIKey)
+	if err != nil {
+		return credentials{}, err
+	}
+	password, err := readSecret("password_file", c.PasswordFile, envPassword)
+	if err != nil {
+		return credentials{}, err
+	}
+	username := c.Username
+	if username == "" {
+		username = os.Getenv(envUsername)
+	}
+
+	switch {
+	case key != "" && (username != "" || password != ""):
+		return credentials{}, errors.New("both an API key and a username or password are set; keep one kind")
+	case key != "":
+		return apiKey(strings.TrimSpace(key))
+	case username != "" && password != "":
+		token := base64.StdEncoding.EncodeToString([]byte(username + ":" + password))
+		return credentials{"Basic " + token, []string{token, password}}, nil
+	case username != "":
+		return credentials{}, fmt.Errorf("the username has no password; set password_file or %s", envPassword)
+	case password != "":
+		return credentials{}, fmt.Errorf("the password has no username; set username or %s", envUsername)
+	}
+	return credentials{}, nil
+}
+
+func apiKey(key string) (credentials, error) {
+	if key == "" || strings.ContainsFunc(key, func(r rune) bool { return r <= ' ' || r > unicode.MaxASCII-1 }) {
+		return credentials{}, errors.New(`the API key must be one word: its "encoded" value, or id:key`)
+	}
+	if strings.Contains(key, ":") {
+		key = base64.StdEncoding.EncodeToString([]byte(key))
+	}
+	secrets := []string{key}
+	if plain, err := base64.StdEncoding.DecodeString(key); err == nil {
+		if _, secret, _ := strings.Cut(string(plain), ":"); secret != "" {
+			secrets = append(secrets, secret)
+		}
+	}
+	return credentials{"ApiKey " + key, secrets}, nil
+}
+
+// readSecret leaves the path out of its errors, in case the secret itself was put there.
+func readSecret(setting, path, variable string) (string, error) {
+	if path == "" {
+		return os.Getenv(variable), nil
+	}
+	data, err := os.ReadFile(path)
+	if err != nil {
+		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+			err = pathErr.Err
+		}
+		return "", fmt.Errorf("%s: %w", setting, err)
+	}
+	secret := strings.TrimRight(string(data), "\r\n")
+	if secret == "" {
+		return "", fmt.Errorf("%s: the file is empty", setting)
+	}
+	return secret, nil
+}
+
+func (c credentials) redact(text string) string {
+	for _, secret := range c.secrets {
+		text = strings.ReplaceAll(text, secret, "[redacted]")
+	}
+	return text
+}

@@ -1,0 +1,100 @@
+package elastic
+
+import (
+	"bytes"
+	"errors"
+	"os"
+	"path/filepath"
+)
+
+// appendLines adds whole lines to a file and syncs it. If a crash tore the
+// last line, that line is ended first, so it cannot spoil the next.
+func appendLines(path string, lines []byte) error {
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
+	return inFolder(filepath.Dir(path), func() error {
+		f, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_APPEND, 0o600)
+		if err != nil {
+			return err
+		}
+		if endsMidLine(f) {
+			lines = append([]byte{'\n'}, lines...)
+		}
+		return writeAndClose(f, lines)
+	})
+}
+
+// endsMidLine says yes when it cannot tell, since a blank line does no harm.
+func endsMidLine(f *os.File) bool {
+	info, err := f.Stat()
+	if err != nil {
+		return true
+	}
+	if info.Size() == 0 {
+		return false
+	}
+	var last [1]byte
+	_, err = f.ReadAt(last[:], info.Size()-1)
+	return err != nil || last[0] != '\n'
+}
+
+// removeLines takes the lines whose trimmed text is in unwanted out of a file,
+// and returns what remains. A file with nothing left is removed.
+func removeLines(path string, unwanted map[string]bool) (rest []byte, err error) {
+	if path, err = filepath.EvalSymlinks(path); err != nil {
+		return nil, err
+	}
+	err = inFolder(filepath.Dir(path), func() error {
+		data, err := os.ReadFile(path)
+		if err != nil {
+			return err
+		}
+		for line := range bytes.Lines(data) {
+			if !unwanted[string(bytes.TrimSpace(line))] {
+				rest = append(rest, line...)
+			}
+		}
+		switch {
+		case len(bytes.TrimSpace(rest)) == 0:
+			return os.Remove(path)
+		case len(rest) == len(data):
+			return nil
+		}
+		return replaceFile(path, rest)
+	})
+	return rest, err
+}
+
+func replaceFile(path string, data []byte) error {
+	f, err := os.CreateTemp(filepath.Dir(path), filepath.Base(path)+".*.tmp")
+	if err != nil {
+		return err
+	}
+	if err = writeAndClose(f, data); err == nil {
+		err = os.Rename(f.Name(), path)
+	}
+	if err != nil {
+		_ = os.Remove(f.Name())
+	}
+	return err
+}
+
+func writeAndClose(f *os.File, data []byte) error {
+	_, err := f.Write(data)
+	return errors.Join(err, f.Sync(), f.Close())
+}
+
+// inFolder runs change with the folder locked, then syncs the folder. The lock
+// is not on the file because the file gets replaced. Both are best effort:
+// not every file system can lock or sync a folder, and alerts must still be kept.
+func inFolder(folder string, change func() error) error {
+	if f, err := os.Open(folder); err == nil {
+		lock(f)
+		defer func() {
+			_ = f.Sync()
+			_ = f.Close()
+		}()
+	}
+	return change()
+}

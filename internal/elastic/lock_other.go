@@ -1,0 +1,8 @@
+//go:build !(linux || darwin || freebsd || netbsd || openbsd)
+
+package elastic
+
+import "os"
+
+// lock does nothing where there is no flock.
+func lock(*os.File) {}
