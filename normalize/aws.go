@@ -1,0 +1,240 @@
+package normalize
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"strings"
+
+	"github.com/tracewarden/tracewarden/internal/tape"
+)
+
+// awsRecord holds the parts of a CloudTrail record that are read more than once.
+type awsRecord struct {
+	identity, request, response, additional, details tape.Value
+}
+
+func mapAWS(record tape.Value, e *Event) (err error) {
+	var (
+		r                          awsRecord
+		m                          Event
+		when, forwarded, resources tape.Value
+		source                     string
+		alibaba                    bool
+	)
+	for name, v := range record.Members() {
+		switch name {
+		case "eventID":
+			m.ID = text(v)
+		case "sharedEventID":
+			m.SharedID = text(v)
+		case "eventTime":
+			when = v
+		case "@timestamp": // Logstash moves eventTime here.
+			forwarded = v
+		case "eventSource":
+			source = v.Text()
+		case "eventName":
+			m.Action = v.Text()
+		case "awsRegion":
+			m.Region = text(v)
+		case "recipientAccountId":
+			m.Account = text(v)
+		case "sourceIPAddress":
+			m.Source.Address = text(v)
+		case "userAgent":
+			m.Source.UserAgent = text(v)
+		case "errorCode":
+			m.Error.Code = text(v)
+		case "errorMessage":
+			m.Error.Message = text(v)
+		case "readOnly":
+			m.ReadOnly = optionalBool(v)
+		case "sessionCredentialFromConsole":
+			m.Console = isTrue(v)
+		case "resources":
+			resources = v
+		case "userIdentity":
+			r.identity = v.Decoded()
+		case "requestParameters":
+			r.request = v.Decoded()
+		case "responseElements":
+			r.response = v.Decoded()
+		case "additionalEventData":
+			r.additional = v.Decoded()
+		case "serviceEventDetails":
+			r.details = v.Decoded()
+		case "acsRegion":
+			alibaba = true
+		}
+	}
+	switch {
+	case source == "" || m.Action == "":
+		return ErrNotRecord
+	case alibaba:
+		return errors.New("this is an Alibaba Cloud ActionTrail record, and that cloud is not supported")
+	case !when.Exists() && forwarded.Exists():
+		when = forwarded
+	}
+	if m.Time, err = eventTime("eventTime", when); err != nil {
+		return err
+	}
+	*e = m
+	e.Cloud, e.Service = "aws", awsService(source)
+	e.Request = structure(r.request)
+	for v := range resources.Items() {
+		e.Resources = append(e.Resources, Resource{
+			Type:    text(v.Get("type")),
+			ID:      cmp.Or(text(v.Get("ARN")), text(v.Get("ARNPrefix"))),
+			Account: text(v.Get("accountId")),
+		})
+	}
+	r.outcome(e)
+	e.Action = withoutAPIVersion(e.Action)
+	r.object(e)
+	r.category(e)
+	r.principal(e)
+	if e.Category == CategoryAssume {
+		r.target(e)
+	}
+	return nil
+}
+
+func awsService(source string) string {
+	if name, _, ok := strings.Cut(source, ".amazonaws.com"); ok {
+		return strings.ToLower(name)
+	}
+	name, _, _ := strings.Cut(source, ".")
+	return strings.ToLower(name)
+}
+
+// withoutAPIVersion drops a suffix such as 20150331, 20150331v2 or 2020_05_31.
+func withoutAPIVersion(action string) string {
+	const digits = "0123456789"
+	name := action
+	if last := name[len(name)-1]; last < '0' || last > '9' {
+		return action
+	}
+	if stem, ok := strings.CutSuffix(strings.TrimRight(name, digits), "v"); ok {
+		name = stem
+	}
+	for _, shape := range [...]string{"00000000", "0000_00_00"} {
+		if cut := len(name) - len(shape); cut > 0 && shape == strings.Map(func(r rune) rune {
+			if strings.ContainsRune(digits, r) {
+				return '0'
+			}
+			return r
+		}, name[cut:]) {
+			return name[:cut]
+		}
+	}
+	return action
+}
+
+func (r *awsRecord) outcome(e *Event) {
+	e.Outcome = OutcomeSuccess
+	if e.Error.Code == "" && r.response.Exists() {
+		e.Error.Code = text(r.response.Get("errorCode"))
+	}
+	// Sign-in events have no error code: they report under their own name.
+	if e.Error.Code != "" || r.response.Get(e.Action).Text() == "Failure" || r.details.Get(e.Action).Text() == "Failure" {
+		e.Outcome = OutcomeFailure
+		code := e.Error.Code
+		e.Error.Denied = strings.Contains(code, "AccessDenied") || strings.Contains(code, "Unauthorized") ||
+			strings.Contains(code, "Forbidden") || strings.HasPrefix(code, "AuthorizationError")
+	}
+}
+
+// object picks the request's parameter that names the thing acted on: the one
+// whose noun comes first in the action, as userName does in AttachUserPolicy.
+func (r *awsRecord) object(e *Event) {
+	best := math.MaxInt
+	for name, v := range r.request.Members() {
+		if name == "instancesSet" {
+			for item := range v.Get("items").Items() {
+				name, v = "instanceId", item.Get("instanceId")
+				break
+			}
+		}
+		for rank, suffix := range [...]string{"Name", "name", "Identifier", "Id", "Arn"} {
+			noun, ok := strings.CutSuffix(name, suffix)
+			if !ok || v.Kind() != tape.String {
+				continue
+			}
+			if at := nounAt(e.Action, noun); at >= 0 {
+				if value := text(v); value != "" && (at*8+rank < best || (at*8+rank == best && value < e.Object)) {
+					best, e.Object = at*8+rank, value
+				}
+			}
+			break
+		}
+	}
+	if e.Object == "" && len(e.Resources) > 0 {
+		e.Object = e.Resources[0].ID
+	}
+}
+
+// nounAt ranks a parameter's noun for an action, or returns -1 if it does not name the object.
+func nounAt(action, noun string) int {
+	if len(noun) > 1 {
+		if i := strings.Index(action, noun[1:]); i > 0 { // The first letter differs in case.
+			return i
+		}
+	}
+	switch noun {
+	case "":
+		return len(action)
+	case "user", "role", "bucket", "function", "instance", "secret", "key", "group", "trail", "allocation":
+		return len(action) + 1 // what the thing acted on belongs to
+	}
+	return -1
+}
+
+func (r *awsRecord) category(e *Event) {
+	e.Category = CategoryAPI
+	switch e.Service {
+	case "signin":
+		switch e.Action {
+		case "ConsoleLogin", "CredentialVerification", "UserAuthentication", "ExternalIdPDirectoryLogin":
+			e.Category = CategoryLogin
+		}
+	case "sts":
+		switch e.Action {
+		case "AssumeRole", "AssumeRoleWithSAML", "AssumeRoleWithWebIdentity", "AssumeRoot", "GetSessionToken", "GetFederationToken":
+			e.Category = CategoryAssume
+		}
+	}
+}
+
+func (r *awsRecord) target(e *Event) {
+	t, caller := &e.Target, &e.Principal
+	t.AccessKeyID = text(r.response.Get("credentials", "accessKeyId"))
+	t.Expires = parseTime(r.response.Get("credentials", "expiration").Text())
+	t.SourceIdentity = cmp.Or(text(r.response.Get("sourceIdentity")), text(r.request.Get("sourceIdentity")), caller.SourceIdentity)
+	switch e.Action {
+	case "GetSessionToken":
+		t.Account, t.URN = caller.Account, caller.URN
+	case "GetFederationToken":
+		t.Account, t.Session, t.URN = caller.Account, text(r.request.Get("name")), arnText(r.response.Get("federatedUser", "arn"))
+	case "AssumeRoot":
+		t.Account, t.Role = text(r.request.Get("targetPrincipal")), "root"
+		if a := parseARN(t.Account); a.account != "" {
+			t.Account = a.account
+		}
+		t.URN = "arn:" + cmp.Or(parseARN(caller.URN).partition, "aws") + ":iam::" + t.Account + ":root"
+	default:
+		role := parseARN(arnText(r.request.Get("roleArn")))
+		if role.account == "" { // A denied call logs no parameters.
+			_, named, _ := strings.Cut(e.Error.Message, "on resource: ")
+			named, _, _ = strings.Cut(named, " ")
+			role = parseARN(named)
+		}
+		t.Account, t.Role, t.Session = role.account, after(role.resource, '/'), text(r.request.Get("roleSessionName"))
+		t.URN = arnText(r.response.Get("assumedRoleUser", "arn"))
+		if issued := awsPrincipalOf(t.URN); issued.Role != "" {
+			t.Account, t.Role, t.Session = cmp.Or(t.Account, issued.Account), cmp.Or(t.Role, issued.Role), issued.Session
+		} else if t.Role != "" && t.Session != "" && e.Outcome == OutcomeSuccess {
+			t.URN = "arn:" + role.partition + ":sts::" + t.Account + ":assumed-role/" + t.Role + "/" + t.Session
+		}
+	}
+}

@@ -1,0 +1,68 @@
+// Package normalize maps cloud audit records to one event and principal schema.
+//
+// Start with [Parse]. It recognises the cloud from the record itself and does
+// no I/O.
+package normalize
+
+import (
+	_ "embed" // for the schema
+	"errors"
+	"fmt"
+
+	"github.com/tracewarden/tracewarden/internal/tape"
+)
+
+//go:embed schema.json
+var schema string
+
+// Schema returns the JSON Schema of an event as rules see it.
+func Schema() []byte { return []byte(schema) }
+
+// ErrNotRecord is the error for JSON that is no audit record of a known cloud.
+var ErrNotRecord = errors.New("not an audit record of a known cloud")
+
+// A mapper fills the event from a record, or returns ErrNotRecord, with the
+// event untouched, if the record is not of its cloud.
+type mapper func(record tape.Value, e *Event) error
+
+// Parse maps one JSON record.
+func Parse(record []byte) (Event, error) {
+	var (
+		parser tape.Parser
+		e      Event
+	)
+	text := string(record)
+	v, n, err := parser.Parse(text)
+	if err == nil && tape.SkipSpace(text, n) < len(text) {
+		err = tape.ErrSyntax
+	}
+	if err != nil {
+		return Event{}, fmt.Errorf("byte %d: %w", n, err)
+	}
+	if err := Map(v, &e); err != nil {
+		return Event{}, err
+	}
+	return e, nil
+}
+
+// Map is [Parse] for this module's reader, which has parsed the JSON already.
+// It overwrites e, whose strings then share the record's memory.
+func Map(record tape.Value, e *Event) error {
+	*e = Event{}
+	for _, fill := range [...]mapper{mapAWS, mapHuawei} {
+		switch err := fill(record, e); {
+		case err == nil:
+			e.Raw = record.Raw()
+			e.Source.IP = ipOf(e.Source.Address)
+			if e.Account == "" {
+				e.Account = e.Principal.Account
+			}
+			caller := &e.Principal
+			e.CrossAccount = caller.Kind != KindService && caller.Account != "" && caller.Account != e.Account
+			return nil
+		case !errors.Is(err, ErrNotRecord):
+			return err
+		}
+	}
+	return ErrNotRecord
+}
