@@ -1,0 +1,57 @@
+# METADATA
+# title: Role or agency used from another account
+# description: |
+#   A role or agency was taken on, or used, from an account other than its own,
+#   and the two are not both in trusted_accounts.
+# custom:
+#   severity: medium
+#   attack: [T1199, T1078.004]
+#   message: "{who} {detail}, and the two accounts are not both trusted"
+#   group: {per: 24h}
+#   benign: Your own other accounts, and vendors that you gave access.
+#   next: If you know both accounts, add them to trusted_accounts. If not, remove the caller from the trust policy.
+package detections.cross_account_use
+
+import data.lib.account
+
+# Both accounts' copies of the call match, and count once. A caller straight from
+# an identity provider has no account of its own, so it never matches.
+match contains {
+	"key": [input.principal.account, input.target.account, _target_role],
+	"detail": $"took on {_target_role} in account {input.target.account}",
+} if {
+	input.category == "assume"
+	input.outcome == "success"
+	not input.principal.kind in {"service", "anonymous"}
+	_foreign(input.principal.account, input.target.account)
+}
+
+match contains {
+	"key": [_caller, input.principal.account, input.principal.role],
+	"detail": $"acted in account {input.principal.account} from account {_caller}",
+} if {
+	input.principal.assumed_by
+	input.principal.kind == "assumed"
+	input.outcome == "success"
+	_foreign(_caller, input.principal.account)
+	not _both_trusted(input.principal.assumed_by, input.principal.account)
+}
+
+default _target_role := "a role"
+
+_target_role := input.target.role
+
+# assumed_by may be a user's id. Where the logs show that user, the last hop has their account.
+_caller := input.chain[count(input.chain) - 1].from.account if {
+	count(input.chain) > 0
+} else := input.principal.assumed_by
+
+_foreign(caller, owner) if {
+	caller != owner
+	not _both_trusted(caller, owner)
+}
+
+_both_trusted(caller, owner) if {
+	account.trusted(caller)
+	account.trusted(owner)
+}

@@ -1,0 +1,57 @@
+package detections.cross_account_use_test
+
+import data.detections.cross_account_use as rule
+import data.lib.sample_test as sample
+
+assumption(members) := sample.event("aws", "sts", "AssumeRole", object.union(
+	{"category": "assume", "target": {"account": "222222222222", "role": "Admin"}},
+	members,
+))
+
+agency(by, members) := sample.event("huawei", "ecs", "listServers", object.union(
+	{"principal": object.union(sample.admin, {"assumed_by": by})},
+	members,
+))
+
+taken := {{"key": ["111111111111", "222222222222", "Admin"], "detail": "took on Admin in account 222222222222"}}
+
+test_fires_on_either_copy[kind] if {
+	some kind in {"user", "account"}
+	rule.match == taken with input as assumption({"principal": {"kind": kind}})
+}
+
+test_fires_when_only_one_end_is_trusted if {
+	rule.match == taken with input as assumption({}) with data.config.trusted_accounts as ["222222222222"]
+}
+
+test_fires_when_the_role_is_not_logged if {
+	rule.match == {{"key": ["111111111111", "222222222222", "a role"], "detail": "took on a role in account 222222222222"}}
+		with input as json.remove(assumption({}), ["target/role"])
+}
+
+test_quiet_when_both_ends_are_trusted if {
+	rule.match == set() with input as assumption({})
+		with data.config.trusted_accounts as ["111111111111", "222222222222"]
+}
+
+test_quiet_on_look_alikes[name] if {
+	some name, event in {
+		"same account": assumption({"target": {"account": "111111111111"}}),
+		"denied": assumption({"outcome": "failure"}),
+		"service": assumption({"principal": {"kind": "service"}}),
+		"identity provider": json.remove(assumption({"principal": {"kind": "federated"}}), ["principal/account"]),
+		"own agency": agency("111111111111", {}),
+		"own user": agency("user-id", {"chain": [{"from": sample.ann}]}),
+	}
+	rule.match == set() with input as event
+}
+
+test_fires_on_an_agency_used_from_another_account if {
+	rule.match == {{"key": ["999", "111111111111", "Admin"], "detail": "acted in account 111111111111 from account 999"}}
+		with input as agency("999", {})
+}
+
+test_a_trusted_user_id_counts_like_an_account if {
+	rule.match == set() with input as agency("user-id", {"chain": [{"from": {"account": "999"}}]})
+		with data.config.trusted_accounts as ["111111111111", "user-id"]
+}

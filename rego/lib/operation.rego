@@ -1,0 +1,25 @@
+# METADATA
+# description: Looks the event's operation up in the tables under data.operations.
+package lib.operation
+
+# METADATA
+# description: |
+#   The operation is in the table. Only AWS spells its names one way, so the
+#   other clouds' match in any case. Routing knows this function by name, so it
+#   must hold for no other operation.
+# scope: document
+listed(table) if input.action in data.operations[table][input.cloud][input.service]
+
+listed(table) if {
+	input.cloud != "aws"
+	action := lower(input.action)
+	some name in data.operations[table][input.cloud][input.service]
+	lower(name) == action
+}
+
+# METADATA
+# description: The operation is in the table, and it succeeded.
+done(table) if {
+	listed(table)
+	input.outcome == "success"
+}
