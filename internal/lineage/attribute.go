@@ -1,0 +1,226 @@
+package lineage
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/tracewarden/tracewarden/normalize"
+)
+
+const (
+	// maxHops caps a chain as it is reported; the middle of a longer one is left out.
+	maxHops = 256
+	// clockSkew is how much later than its use a grant may be dated.
+	clockSkew = time.Minute
+)
+
+// The reasons for an incomplete chain.
+const (
+	gapMissing   = "missing"
+	gapAmbiguous = "ambiguous"
+	gapCircular  = "circular"
+	gapForeign   = "foreign"
+)
+
+// Applies reports whether attribution can change the event.
+func Applies(e *normalize.Event) bool {
+	return Depends(e) || len(e.Delegation) > 0 || e.Principal.Kind == normalize.KindAssumed
+}
+
+// Depends reports whether other records can change the event's attribution.
+func Depends(e *normalize.Event) bool {
+	p := &e.Principal
+	if isUser(p) {
+		// Of a user's sessions, only those used outside the console and other services have a grant.
+		return needsLogin(e) || (!e.Console && p.InvokedBy == "" && linkable(p))
+	}
+	return linkable(p)
+}
+
+func linkable(p *normalize.Principal) bool {
+	switch {
+	case p.Kind == normalize.KindService:
+		return false
+	case p.Role == "" && p.Session == "":
+		return isUser(p) && p.AccessKeyID != "" && !p.SessionCreated.IsZero()
+	}
+	return p.AccessKeyID != "" || p.AssumedBy != "" || (p.URN != "" && !p.SessionCreated.IsZero())
+}
+
+// MayChange reports whether attribution can change one field of the event.
+func MayChange(e *normalize.Event, field string) bool {
+	switch field {
+	case "principal.kind", "principal.name", "principal.provider":
+		return e.Principal.Kind == normalize.KindAssumed
+	case "principal.mfa":
+		return needsLogin(e) || !isUser(&e.Principal)
+	}
+	return field == "attribution" || field == "gap" || strings.HasPrefix(field, "origin.")
+}
+
+// Attribute fills the event's lineage and corrects its principal. It reports
+// whether the result is settled, so that no fact still to come should change it.
+func (g *Graph) Attribute(e *normalize.Event) (settled bool) {
+	g.mu.RLock()
+	defer g.mu.RUnlock()
+	if needsLogin(e) {
+		e.Principal.MFA = g.loginMFA(&e.Principal, e.Time)
+		return false // A later login may be on its way.
+	}
+	w := g.walk(e)
+	top := &e.Principal
+	if len(w.hops) > 0 {
+		slices.Reverse(w.hops)
+		for i := range w.hops {
+			hop, next := &w.hops[i], &e.Principal
+			if i+1 < len(w.hops) {
+				next = &w.hops[i+1].From
+			}
+			hop.MFA = hop.From.MFA
+			inherit(next, &hop.From)
+		}
+		if n := len(w.hops); n > maxHops {
+			w.hops = slices.Concat(w.hops[:maxHops/2], w.hops[n-maxHops/2:])
+		}
+		e.Origin, e.Chain, e.Attribution = w.hops[0].From, w.hops, "complete"
+		top = &e.Origin
+	}
+	// Sessions of the other kinds say themselves who or what is behind them.
+	switch top.Kind {
+	case normalize.KindAssumed:
+		e.Attribution, e.Gap = "incomplete", w.gap
+	case normalize.KindAccount:
+		e.Attribution, e.Gap = "incomplete", gapForeign
+	}
+	return w.settled && top.Kind != normalize.KindAccount
+}
+
+// inherit corrects a session by what is known of the principal it was issued to.
+func inherit(session, caller *normalize.Principal) {
+	if session.Kind == normalize.KindAssumed {
+		switch {
+		case caller.Kind == normalize.KindService:
+			session.Kind, session.MFA = normalize.KindWorkload, normalize.MFANotApplicable
+		case caller.Kind == normalize.KindFederated && caller.Role+caller.Session == "":
+			session.Kind, session.Name, session.Provider = normalize.KindFederated, cmp.Or(caller.Name, session.Session), caller.Provider
+		}
+	}
+	if (caller.MFA == normalize.MFADelegated || caller.MFA == normalize.MFANotApplicable) &&
+		(session.MFA == normalize.MFANo || session.MFA == normalize.MFAUnknown) {
+		session.MFA = caller.MFA
+	}
+}
+
+// A walk is the way up from a session.
+type walk struct {
+	hops    []normalize.Hop // nearest first
+	facts   map[*fact]bool
+	gap     string // why it goes no further
+	settled bool
+}
+
+func (g *Graph) walk(e *normalize.Event) walk {
+	w := walk{facts: map[*fact]bool{}, gap: gapMissing, settled: true}
+	for Depends(e) {
+		grant, by, gap := g.grantOf(e)
+		// Only a key is unique: another grant could still make the other links ambiguous.
+		if w.settled = w.settled && by == byKey; grant == nil {
+			w.gap = gap
+			break
+		}
+		if w.facts[grant.fact] {
+			return walk{gap: gapCircular}
+		}
+		w.facts[grant.fact] = true
+		hop := normalize.Hop{Time: grant.Time, EventID: grant.ID, Action: grant.Action, Link: by, Address: grant.Source.Address, From: grant.Principal, To: grant.Target}
+		if by == byAssumedBy {
+			hop.Time, hop.To = e.Principal.SessionCreated, sessionOf(&e.Principal)
+		}
+		w.hops, e = append(w.hops, hop), &grant.Event
+	}
+	to := &e.Principal
+	for i := len(e.Delegation) - 1; i >= 0; i-- {
+		w.hops = append(w.hops, normalize.Hop{Link: "record", From: e.Delegation[i], To: sessionOf(to)})
+		to = &e.Delegation[i]
+	}
+	return w
+}
+
+// grantOf returns the one grant of the event's session and the link to it, or why there is none.
+func (g *Graph) grantOf(e *normalize.Event) (grant *candidate, by, gap string) {
+	p, created := &e.Principal, e.Principal.SessionCreated.Unix()
+	attempts := make([][]link, 0, 4)
+	if p.AccessKeyID != "" {
+		attempts = append(attempts, []link{{by: byKey, name: p.AccessKeyID}})
+	}
+	if p.URN != "" && !p.SessionCreated.IsZero() {
+		// The two records' clocks can fall on either side of a second.
+		attempts = append(attempts, []link{{bySession, p.URN, created}}, []link{{bySession, p.URN, created - 1}, {bySession, p.URN, created + 1}})
+	}
+	if p.AssumedBy != "" {
+		attempts = append(attempts, []link{{by: byAssumedBy, name: p.AssumedBy}})
+	}
+	for _, attempt := range attempts {
+		var found []candidate
+		for _, l := range attempt {
+			var ok bool
+			if found, ok = g.find(found, l); !ok {
+				return nil, "", gapAmbiguous
+			}
+		}
+		by = attempt[0].by
+		found = slices.DeleteFunc(found, func(c candidate) bool { return by != byAssumedBy && !couldIssue(&c.Event, e) })
+		if len(found) == 0 {
+			continue
+		}
+		slices.SortFunc(found, fullestFirst)
+		for i := range found {
+			for j := range i {
+				if !sameCaller(&found[i].Event, &found[j].Event) {
+					return nil, "", gapAmbiguous
+				}
+			}
+		}
+		return &found[0], by, ""
+	}
+	return nil, "", gapMissing
+}
+
+// couldIssue guards against the masked and reused keys of redacted logs.
+func couldIssue(grant, e *normalize.Event) bool {
+	t, p := &grant.Target, &e.Principal
+	// Huawei's assumed_by names the caller or the caller's account.
+	caller := p.AssumedBy == "" || p.AssumedBy == grant.Principal.ID || p.AssumedBy == grant.Principal.Account || grant.Principal.Role != ""
+	return caller && agree(t.Account, p.Account) && t.Role == p.Role && agree(t.Session, p.Session) && !grant.Time.After(e.Time.Add(clockSkew))
+}
+
+func agree(a, b string) bool { return a == b || a == "" || b == "" }
+
+func fullestFirst(a, b candidate) int {
+	vague := func(c *candidate) int {
+		if c.Principal.Kind == normalize.KindAccount {
+			return 1
+		}
+		return 0
+	}
+	return cmp.Or(vague(&a)-vague(&b), len(b.fact.packed)-len(a.fact.packed), strings.Compare(a.fact.packed, b.fact.packed))
+}
+
+// sameCaller reports whether two facts can be about one caller: the role's
+// account logs less of a caller than the caller's own does.
+func sameCaller(x, y *normalize.Event) bool {
+	a, b := &x.Principal, &y.Principal
+	switch {
+	case a.Account != b.Account:
+		return false
+	case x.Category == "": // Two sightings of one user id.
+		return true
+	case a.Kind == normalize.KindAccount || b.Kind == normalize.KindAccount:
+		return agree(a.ID, b.ID) || (x.SharedID != "" && x.SharedID == y.SharedID)
+	case a.Role != "" && !agree(a.AccessKeyID, b.AccessKeyID):
+		return false // Two sessions of one name may have different people behind them.
+	}
+	return agree(a.ID, b.ID) && agree(a.URN, b.URN) && a.Name == b.Name && a.Provider == b.Provider
+}
