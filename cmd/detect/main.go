@@ -1,0 +1,135 @@
+// Command detect finds out who really acted in cloud audit logs, and raises alerts.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"strings"
+	"syscall"
+
+	"github.com/rs/zerolog"
+	"github.com/spf13/cobra"
+
+	"github.com/tracewarden/tracewarden/internal/output"
+	"github.com/tracewarden/tracewarden/internal/printable"
+)
+
+const release = "0.1.0"
+
+// An exitCode ends a command that has already said what is wrong. Any other error is bad usage.
+type exitCode int
+
+const (
+	exitFailOn     exitCode = 1
+	exitUsage      exitCode = 2
+	exitIncomplete exitCode = 3
+)
+
+func (c exitCode) Error() string { return fmt.Sprintf("exit code %d", int(c)) }
+
+// app is what all commands share.
+type app struct {
+	status    *output.Status
+	log       zerolog.Logger
+	logFormat string
+}
+
+func main() {
+	os.Exit(run())
+}
+
+func run() int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
+	// A closed pipe becomes a write error, so alerts are still delivered.
+	signal.Ignore(syscall.SIGPIPE)
+
+	a := &app{status: output.NewStatus(os.Stderr)}
+	a.log = textLogger(a.status)
+	err := a.root().ExecuteContext(ctx)
+	if code, ok := errors.AsType[exitCode](err); ok || err == nil {
+		return int(code)
+	}
+	for line := range strings.Lines(err.Error()) {
+		if line = strings.TrimRight(line, "\n"); line != "" {
+			a.log.Error().Msg(strings.ReplaceAll(line, "\t", "    "))
+		}
+	}
+	return int(exitUsage)
+}
+
+func (a *app) root() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "detect",
+		Short: "Find out who really acted in cloud audit logs, and raise few, true alerts",
+		Long: `Tracewarden reads cloud audit logs, works out who really acted behind roles,
+agencies and federation, and runs detections written in Rego.
+
+Exit codes: 0 done; 1 --fail-on was reached; 2 bad usage or configuration;
+3 incomplete (input rejected, a rule failed, or alerts not delivered).`,
+		Example:       "  detect scan testdata/demo",
+		Version:       version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		PersistentPreRun: func(*cobra.Command, []string) {
+			if a.logFormat == "json" {
+				a.log = zerolog.New(a.status).Level(zerolog.InfoLevel).With().Timestamp().Logger()
+			}
+		},
+	}
+	choiceFlag(root, root.PersistentFlags(), &a.logFormat, "log-format", "messages on stderr as", "text", "json")
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
+	})
+	root.AddCommand(a.scan(), a.trace(), a.normalize(), a.resend())
+	return root
+}
+
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, s := range info.Settings {
+			if s.Key == "vcs.revision" {
+				return fmt.Sprintf("%s (%.12s)", release, s.Value)
+			}
+		}
+	}
+	return release
+}
+
+func textLogger(status *output.Status) zerolog.Logger {
+	escaped := func(value any) string { return printable.Text(fmt.Sprint(value)) }
+	return zerolog.New(zerolog.ConsoleWriter{
+		Out: status, NoColor: true, PartsOrder: []string{zerolog.MessageFieldName},
+		FormatMessage:    func(message any) string { return "detect: " + escaped(message) },
+		FormatFieldValue: escaped, FormatErrFieldValue: escaped,
+	}).Level(zerolog.InfoLevel)
+}
+
+// summarize writes labelled lines to stderr.
+func (a *app) summarize(lines []output.Line) {
+	if a.logFormat == "json" {
+		for _, l := range lines {
+			a.log.Info().Str("summary", strings.ToLower(l.Label)).Msg(printable.Text(l.Text))
+		}
+		return
+	}
+	_ = output.Lines(a.status, append([]string{""}, a.status.Style.Labelled(lines)...)) // There is nowhere left to report to.
+}
+
+// wrote turns an error in writing results into an exit code. A reader that went away is no fault.
+func (a *app) wrote(err error) error {
+	if err == nil || errors.Is(err, syscall.EPIPE) {
+		return nil
+	}
+	return a.incomplete("writing the results: %v", err)
+}
+
+func (a *app) incomplete(format string, args ...any) error {
+	a.log.Error().Msgf(format, args...)
+	return exitIncomplete
+}

@@ -1,0 +1,94 @@
+// Package config reads the configuration file.
+package config
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/tracewarden/tracewarden/internal/elastic"
+	"github.com/tracewarden/tracewarden/internal/strictyaml"
+	"github.com/tracewarden/tracewarden/rego"
+	"github.com/tracewarden/tracewarden/rules"
+)
+
+// Config is the configuration file. docs/configuration.md describes it.
+type Config struct {
+	TrustedAccounts []string                `yaml:"trusted_accounts"`
+	RuleFolders     []string                `yaml:"rule_folders"`
+	Rules           map[string]rules.Tuning `yaml:"rules"`
+	Exceptions      []Exception             `yaml:"exceptions"`
+	Elasticsearch   elastic.Config          `yaml:"elasticsearch"`
+}
+
+// Load reads a file, whose relative paths start at its folder. No path gives the defaults.
+func Load(path string) (*Config, error) {
+	if path == "" {
+		return Parse("", nil)
+	}
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return nil, fmt.Errorf("reading the configuration: %w", err)
+	}
+	c, err := Parse(path, text)
+	if err != nil {
+		return nil, err
+	}
+	for _, p := range c.paths() {
+		if *p != "" && !filepath.IsAbs(*p) {
+			*p = filepath.Join(filepath.Dir(path), *p)
+		}
+	}
+	return c, nil
+}
+
+func (c *Config) paths() []*string {
+	paths := []*string{&c.Elasticsearch.CAFile, &c.Elasticsearch.APIKeyFile, &c.Elasticsearch.PasswordFile}
+	for i := range c.RuleFolders {
+		paths = append(paths, &c.RuleFolders[i])
+	}
+	return paths
+}
+
+// Parse reads a configuration; name stands for it in errors.
+func Parse(name string, text []byte) (*Config, error) {
+	c := &Config{}
+	if err := strictyaml.Unmarshal(name, text, c); err != nil {
+		return nil, err
+	}
+	for i, id := range c.TrustedAccounts {
+		if c.TrustedAccounts[i] = strings.TrimSpace(id); c.TrustedAccounts[i] == "" || strings.ContainsAny(c.TrustedAccounts[i], ", :") {
+			return nil, fmt.Errorf("%s: trusted_accounts: %q is not one account id", name, id)
+		}
+	}
+	for i := range c.Exceptions {
+		if err := c.Exceptions[i].prepare(i + 1); err != nil {
+			return nil, fmt.Errorf("%s: exception %d: %w", name, i+1, err)
+		}
+	}
+	return c, nil
+}
+
+// RuleOptions returns the built-in rules and the rule folders, with the configuration's tuning.
+func (c *Config) RuleOptions() rules.Options {
+	o := rules.Options{Sources: []rules.Source{{Name: "built-in", FS: rego.Files}}, TrustedAccounts: c.TrustedAccounts, Tuning: c.Rules}
+	for _, folder := range c.RuleFolders {
+		o.Sources = append(o.Sources, rules.Source{Name: filepath.ToSlash(folder), FS: os.DirFS(folder)})
+	}
+	return o
+}
+
+// LoadRules loads rules, and checks that the exceptions name existing ones.
+func (c *Config) LoadRules(o rules.Options) (*rules.Set, error) {
+	set, err := rules.Load(o)
+	if err != nil {
+		return nil, err
+	}
+	for i, x := range c.Exceptions {
+		if _, err := set.Rule(x.Rule); x.Rule != "" && err != nil {
+			return nil, fmt.Errorf("configuration: exception %d: %w", i+1, err)
+		}
+	}
+	return set, nil
+}

@@ -1,0 +1,83 @@
+package engine
+
+import (
+	"sync"
+	"sync/atomic"
+
+	"github.com/tracewarden/tracewarden/internal/group"
+	"github.com/tracewarden/tracewarden/internal/input"
+	"github.com/tracewarden/tracewarden/internal/lineage"
+	"github.com/tracewarden/tracewarden/normalize"
+)
+
+// A Batch is the engine for input that ends. Events that depend on other
+// records wait in a temporary file until all have been read.
+type Batch struct {
+	options Options
+	graph   *lineage.Graph
+	groups  *group.Table
+	spill   spill
+	workers []*Worker
+	writers []*spillWriter
+}
+
+// NewBatch returns an engine with n workers.
+func NewBatch(o Options, n int) *Batch {
+	b := &Batch{options: o, graph: lineage.NewGraph(), groups: group.NewTable()}
+	for range n {
+		writer := &spillWriter{spill: &b.spill}
+		b.writers = append(b.writers, writer)
+		b.workers = append(b.workers, &Worker{
+			Tally:   Tally{Rejected: o.Reject},
+			options: &b.options, graph: b.graph, evaluator: o.Rules.NewEvaluator(), wait: writer.add, matched: b.groups.Add,
+		})
+	}
+	return b
+}
+
+// Handlers returns the workers, each for one goroutine.
+func (b *Batch) Handlers() []input.Handler {
+	var handlers []input.Handler
+	for _, w := range b.workers {
+		handlers = append(handlers, w)
+	}
+	return handlers
+}
+
+// Finish evaluates the events that waited, and returns all groups, worst first.
+// Call it once, when the handlers are no longer in use. An error means that
+// some of those events were lost.
+func (b *Batch) Finish() (groups []*group.Group, stats Stats, err error) {
+	defer b.spill.close()
+	for _, w := range b.writers {
+		w.flush()
+	}
+	var failed atomic.Pointer[error]
+	for p, blocks := range b.spill.blocks {
+		var (
+			next    atomic.Int64
+			running sync.WaitGroup
+		)
+		for _, w := range b.workers[:min(len(b.workers), len(blocks))] {
+			running.Go(func() {
+				var e normalize.Event
+				for i := next.Add(1); i <= int64(len(blocks)); i = next.Add(1) {
+					if err := b.spill.replay(blocks[i-1], &e, w.attribute); err != nil {
+						failed.Store(&err)
+					}
+				}
+			})
+		}
+		if running.Wait(); b.spill.file != nil {
+			b.groups.Settle(lastOperation(p))
+		}
+	}
+	for _, w := range b.workers {
+		stats.Merge(&w.Stats)
+	}
+	stats.Notes = b.groups.Notes()
+	if cause := failed.Load(); cause != nil {
+		err = *cause
+	}
+	return b.groups.Groups(), stats, err
+}

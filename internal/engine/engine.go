@@ -1,0 +1,86 @@
+// Package engine joins the stages: events in, attribution, rules, groups out.
+//
+// A [Worker] does the part that every mode shares. Modes differ only in where
+// an event waits for its session's grant and in when groups are reported: a
+// [Batch] waits for the end of the input.
+package engine
+
+import (
+	"time"
+
+	"github.com/tracewarden/tracewarden/internal/config"
+	"github.com/tracewarden/tracewarden/internal/group"
+	"github.com/tracewarden/tracewarden/internal/input"
+	"github.com/tracewarden/tracewarden/internal/lineage"
+	"github.com/tracewarden/tracewarden/normalize"
+	"github.com/tracewarden/tracewarden/rules"
+)
+
+// Options configure an engine.
+type Options struct {
+	Rules      *rules.Set
+	Exceptions []config.Exception
+	// Since and Until, if set, limit the events that rules see. Other events still explain sessions.
+	Since, Until time.Time
+	// Reject receives unreadable input. Workers call it concurrently.
+	Reject func(input.Rejection)
+	// Observe, if set, receives every event after attribution. Workers call it
+	// concurrently. The event's request, raw record and resources may be gone.
+	Observe func(e *normalize.Event, at input.Place)
+}
+
+// A Worker takes the records of one goroutine.
+type Worker struct {
+	Tally
+	options   *Options
+	graph     *lineage.Graph
+	evaluator *rules.Evaluator
+	match     group.Match
+
+	// wait takes an event whose attribution depends on other records.
+	wait func(e *normalize.Event, at input.Place)
+	// matched takes each match.
+	matched func(*group.Match)
+}
+
+// Event implements [input.Handler].
+func (w *Worker) Event(e *normalize.Event, at input.Place) {
+	w.Count(e)
+	w.graph.Learn(e)
+	switch o := w.options; {
+	case e.Time.Before(o.Since) || (!o.Until.IsZero() && !e.Time.Before(o.Until)):
+		w.Stats.Outside++
+	case !lineage.Depends(e):
+		w.attribute(e, at)
+	case w.evaluator.Trim(e, func(field string) bool { return lineage.MayChange(e, field) }) || o.Observe != nil:
+		w.wait(e, at)
+	}
+}
+
+// attribute evaluates an event with what is known of its session now.
+func (w *Worker) attribute(e *normalize.Event, at input.Place) {
+	if lineage.Applies(e) {
+		w.graph.Attribute(e)
+	}
+	w.evaluate(e, at)
+}
+
+func (w *Worker) evaluate(e *normalize.Event, at input.Place) {
+	if w.options.Observe != nil {
+		w.options.Observe(e, at)
+	}
+	for _, result := range w.evaluator.Evaluate(e) {
+		if result.Err != nil {
+			w.Stats.fail(result.Rule.ID, RuleFailure{1, at, result.Err.Error()})
+			continue
+		}
+		silenced := config.Silences(w.options.Exceptions, result.Rule.ID, e)
+		for _, m := range result.Matches {
+			if m.Note == "" {
+				m.Note = silenced
+			}
+			w.match = group.Match{Rule: result.Rule, Match: m, Event: e, At: at}
+			w.matched(&w.match)
+		}
+	}
+}

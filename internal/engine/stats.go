@@ -1,0 +1,101 @@
+package engine
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/tracewarden/tracewarden/internal/input"
+	"github.com/tracewarden/tracewarden/normalize"
+)
+
+// Stats account for every record.
+type Stats struct {
+	// Events counts duplicates too.
+	Events, Rejected int
+	// Outside is how many of the events were outside the chosen time range.
+	Outside     int
+	First, Last time.Time
+	Clouds      map[string]int
+	Skipped     map[string]int
+	// Notes counts the distinct events that rules noted or exceptions silenced.
+	Notes map[string]int
+	// Failures is by rule id.
+	Failures map[string]RuleFailure
+}
+
+// A RuleFailure counts the events on which a rule failed, and tells of the first.
+type RuleFailure struct {
+	Count int
+	At    input.Place
+	Cause string
+}
+
+func add(counts *map[string]int, name string, n int) {
+	if *counts == nil {
+		*counts = map[string]int{}
+	}
+	(*counts)[name] += n
+}
+
+// A Tally is the part of an [input.Handler] that keeps Stats.
+type Tally struct {
+	Stats Stats
+	// Rejected, if set, receives unreadable input.
+	Rejected func(input.Rejection)
+}
+
+// Count counts an event.
+func (t *Tally) Count(e *normalize.Event) {
+	t.Stats.Events++
+	t.Stats.span(e.Time, e.Time)
+	add(&t.Stats.Clouds, e.Cloud, 1)
+}
+
+// Skip implements [input.Handler].
+func (t *Tally) Skip(what string) { add(&t.Stats.Skipped, what, 1) }
+
+// Reject implements [input.Handler].
+func (t *Tally) Reject(r input.Rejection) {
+	if t.Stats.Rejected++; t.Rejected != nil {
+		t.Rejected(r)
+	}
+}
+
+func (s *Stats) span(first, last time.Time) {
+	if s.First.IsZero() || (!first.IsZero() && first.Before(s.First)) {
+		s.First = first
+	}
+	if last.After(s.Last) {
+		s.Last = last
+	}
+}
+
+func (s *Stats) fail(rule string, f RuleFailure) {
+	if s.Failures == nil {
+		s.Failures = map[string]RuleFailure{}
+	}
+	if known, ok := s.Failures[rule]; ok {
+		if cmp.Or(cmp.Compare(known.At.File, f.At.File), known.At.Record-f.At.Record) <= 0 {
+			f.At, f.Cause = known.At, known.Cause
+		}
+		f.Count += known.Count
+	}
+	s.Failures[rule] = f
+}
+
+// Merge adds another worker's counts.
+func (s *Stats) Merge(other *Stats) {
+	s.Events += other.Events
+	s.Rejected += other.Rejected
+	s.Outside += other.Outside
+	s.span(other.First, other.Last)
+	for cloud, n := range other.Clouds {
+		add(&s.Clouds, cloud, n)
+	}
+	for what, n := range other.Skipped {
+		add(&s.Skipped, what, n)
+	}
+	for rule, f := range other.Failures {
+		s.fail(rule, f)
+	}
+}

@@ -1,0 +1,129 @@
+// Package group turns matches into the groups that alerts report.
+//
+// Matches fall into cells: one rule, one key, one window-long slot of event
+// time. Adding to a cell is a set union, so order and duplicates cannot change
+// the result. A rule with "per" reports each cell; a rule with "within" reports
+// runs of neighbouring cells.
+package group
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/tracewarden/tracewarden/internal/field"
+	"github.com/tracewarden/tracewarden/internal/input"
+	"github.com/tracewarden/tracewarden/normalize"
+	"github.com/tracewarden/tracewarden/rules"
+)
+
+// A Match is a rule's verdict on one event.
+type Match struct {
+	Rule *rules.Rule
+	rules.Match
+	Event *normalize.Event
+	At    input.Place
+}
+
+// A series is the cells of one rule and key.
+type series struct {
+	name  string // the rule's id, a zero byte and the key
+	rule  *rules.Rule
+	note  string // if set, the cells only keep this note from counting an event twice
+	cells map[int64]*cell
+}
+
+// window is the length of a slot, in seconds.
+func (s *series) window() int64 {
+	return int64((s.rule.Group.Per + s.rule.Group.Within) / time.Second)
+}
+
+func (s *series) correlated() bool { return s.note == "" && s.rule.Group.Within > 0 }
+
+// A Table holds the cells. It is safe for concurrent use.
+type Table struct {
+	mu     sync.Mutex
+	series map[string]*series
+	notes  map[string]int
+	buffer []byte
+}
+
+// NewTable returns an empty table.
+func NewTable() *Table { return &Table{series: map[string]*series{}, notes: map[string]int{}} }
+
+// Add records a match. It keeps nothing that m points to, except the rule.
+func (t *Table) Add(m *Match) {
+	var buffer [256]byte
+	name, op := m.AppendName(buffer[:0]), field.Operation(m.Event)
+
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	s := t.series[string(name)]
+	if s == nil {
+		s = &series{name: string(name), rule: m.Rule, note: m.Note, cells: map[int64]*cell{}}
+		t.series[s.name] = s
+	}
+	slot := m.Event.Time.Unix() / s.window()
+	c := s.cells[slot]
+	if c == nil {
+		c = &cell{series: s, slot: slot, seen: map[uint64]struct{}{}}
+		s.cells[slot] = c
+	}
+	if isNew := c.mark(m, op); m.Note == "" {
+		t.buffer = c.describe(m, op, t.buffer)
+	} else if isNew {
+		t.notes[m.Note]++
+	}
+}
+
+// Settle frees the memory that guards against duplicates of the operations up
+// to last. The caller promises that none of them will be added again.
+func (t *Table) Settle(last uint64) {
+	const worthwhile = 64
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for _, s := range t.series {
+		for _, c := range s.cells {
+			if len(c.seen) >= worthwhile && !s.correlated() {
+				maps.DeleteFunc(c.seen, func(op uint64, _ struct{}) bool { return op <= last })
+			}
+		}
+	}
+}
+
+// Notes returns how many distinct events were counted under each note.
+func (t *Table) Notes() map[string]int {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return maps.Clone(t.notes)
+}
+
+// Groups returns every group that meets its rule's threshold, worst first, then oldest first.
+func (t *Table) Groups() []*Group {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	var groups []*Group
+	for _, s := range t.series {
+		if s.note != "" {
+			continue
+		}
+		for _, r := range s.runs() {
+			if g := r.group(); g != nil {
+				groups = append(groups, g)
+			}
+		}
+	}
+	return sorted(groups)
+}
+
+func sorted(groups []*Group) []*Group {
+	slices.SortFunc(groups, func(a, b *Group) int {
+		if order := cmp.Or(cmp.Compare(b.Rule.Severity, a.Rule.Severity), a.First.Compare(b.First)); order != 0 {
+			return order
+		}
+		return cmp.Or(cmp.Compare(a.Rule.ID, b.Rule.ID), cmp.Compare(a.ID, b.ID))
+	})
+	return groups
+}
