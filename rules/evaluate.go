@@ -121,8 +121,7 @@ func (ev *Evaluator) add(r *Rule, matches []Match, err error) {
 func (ev *Evaluator) verdict(r *Rule) ([]Match, error) {
 	ev.key = binary.AppendUvarint(ev.key[:0], uint64(r.index))
 	for i := range r.reads {
-		text := ev.view.text(&r.reads[i])
-		ev.key = append(binary.AppendUvarint(ev.key, uint64(len(text))), text...)
+		ev.key = ev.view.appendKey(ev.key, &r.reads[i])
 	}
 	if matches, ok := ev.verdicts[string(ev.key)]; ok {
 		return matches, nil

@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"encoding/binary"
 	"encoding/json"
 	"slices"
 	"strings"
@@ -83,11 +84,15 @@ func (v *view) lookup(path []string) tape.Value {
 	return d.root.Get(path[1:]...)
 }
 
-func (v *view) text(r *read) string {
+// appendKey appends a read's value and then its length, so that a series of them is unambiguous.
+func (v *view) appendKey(key []byte, r *read) []byte {
+	start := len(key)
 	if r.field != nil {
-		return r.field.Text(v.event)
+		key = r.field.Append(key, v.event)
+	} else {
+		key = append(key, v.lookup(r.path).Raw()...)
 	}
-	return v.lookup(r.path).Raw()
+	return binary.LittleEndian.AppendUint32(key, uint32(len(key)-start))
 }
 
 // object builds the part of the event that the sorted reads cover.

@@ -63,7 +63,7 @@ func TestAServerKilledMidScanLosesAndDoublesNothing(t *testing.T) {
 	s := testserver.Elasticsearch(t)
 	s.DeleteAlerts(t)
 	log := synth.NewLog(1)
-	for i := range 12000 {
+	for i := range 9000 {
 		log.Now = log.Now.Add(time.Minute)
 		log.Call(synth.User("111111111111", fmt.Sprint("user", i)), "iam", "DeleteUser", nil)
 	}

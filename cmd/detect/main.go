@@ -16,6 +16,7 @@ import (
 
 	"github.com/tracewarden/tracewarden/internal/output"
 	"github.com/tracewarden/tracewarden/internal/printable"
+	"github.com/tracewarden/tracewarden/plugin/server"
 )
 
 const release = "0.1.0"
@@ -39,6 +40,11 @@ type app struct {
 }
 
 func main() {
+	paceCollector()
+	if server.Hosted() && len(os.Args) == 1 {
+		server.Serve(version())
+		return
+	}
 	os.Exit(run())
 }
 

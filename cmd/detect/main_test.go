@@ -21,14 +21,20 @@ const demo = "../../testdata/demo"
 // binaries is the folder that holds the programs under test.
 var binaries string
 
+// builtVariable passes binaries on to a test that runs in a process of its own.
+const builtVariable = "TRACEWARDEN_TEST_BINARIES"
+
 func TestMain(m *testing.M) {
 	os.Exit(func() int {
+		if binaries = os.Getenv(builtVariable); binaries != "" {
+			return m.Run()
+		}
 		var err error
 		if binaries, err = os.MkdirTemp("", "tracewarden-test-"); err != nil {
 			panic(err)
 		}
 		defer func() { _ = os.RemoveAll(binaries) }()
-		if out, err := exec.Command("go", "build", "-o", binaries, ".").CombinedOutput(); err != nil {
+		if out, err := exec.Command("go", "build", "-o", binaries, ".", "../../examples/host").CombinedOutput(); err != nil {
 			panic(fmt.Sprintf("%v\n%s", err, out))
 		}
 		return m.Run()
@@ -50,7 +56,7 @@ func detect(t *testing.T, args ...string) string {
 }
 
 // byID returns NDJSON alerts by id.
-func byID(t *testing.T, ndjson string) map[string]string {
+func byID(t testing.TB, ndjson string) map[string]string {
 	t.Helper()
 	alerts := map[string]string{}
 	for line := range strings.Lines(ndjson) {

@@ -118,10 +118,7 @@ func (s *scan) deliver(ctx context.Context, writer *elastic.Writer, groups []*gr
 		result error
 	)
 	for chunk := range slices.Chunk(groups, alertsPerWrite) {
-		var docs []elastic.Document
-		for _, g := range chunk {
-			docs = append(docs, alert.New(g).Document())
-		}
+		docs := alert.Documents(chunk, nil)
 		if outage == nil {
 			failures := writer.Write(ctx, docs)
 			if stored += len(docs) - len(failures); len(failures) == len(docs) && !failures[0].Permanent {

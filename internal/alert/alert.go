@@ -2,19 +2,15 @@
 package alert
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/json"
 	"net/netip"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/tracewarden/tracewarden/internal/elastic"
 	"github.com/tracewarden/tracewarden/internal/field"
 	"github.com/tracewarden/tracewarden/internal/group"
 	"github.com/tracewarden/tracewarden/internal/input"
-	"github.com/tracewarden/tracewarden/internal/printable"
 	"github.com/tracewarden/tracewarden/normalize"
 	"github.com/tracewarden/tracewarden/rules"
 )
@@ -251,18 +247,4 @@ func threatOf(techniques []rules.Technique) (t threat) {
 		}
 	}
 	return t
-}
-
-// JSON returns the document, on one line and without a line end.
-func (a *Alert) JSON() []byte {
-	out := bytes.NewBuffer(make([]byte, 0, 2048+384*len(a.Tracewarden.Events)))
-	encoder := json.NewEncoder(out)
-	encoder.SetEscapeHTML(false)
-	_ = encoder.Encode(a) // Strings, numbers and times up to the year 9999 always encode.
-	return printable.JSON(out.Bytes()[:out.Len()-1])
-}
-
-// Document returns the alert as Elasticsearch stores it.
-func (a *Alert) Document() elastic.Document {
-	return elastic.Document{ID: a.Event.ID, Time: a.Slot, Version: a.Tracewarden.Revision, Body: a.JSON()}
 }

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"github.com/tracewarden/tracewarden/internal/elastic"
 	"github.com/tracewarden/tracewarden/internal/strictyaml"
@@ -20,7 +21,20 @@ type Config struct {
 	Rules           map[string]rules.Tuning `yaml:"rules"`
 	Exceptions      []Exception             `yaml:"exceptions"`
 	Elasticsearch   elastic.Config          `yaml:"elasticsearch"`
+	// Lateness is how long an event in a stream waits for its session's grant.
+	Lateness time.Duration `yaml:"lateness"`
+	State    State         `yaml:"state"`
 }
+
+// State says where and how much a stream remembers.
+type State struct {
+	Folder             string `yaml:"folder"`
+	MaxMegabytes       int    `yaml:"max_megabytes"`
+	MaxOutboxMegabytes int    `yaml:"max_outbox_megabytes"`
+}
+
+// maxLateness stays within the time for which streams keep ended sessions.
+const maxLateness = 2 * time.Hour
 
 // Load reads a file, whose relative paths start at its folder. No path gives the defaults.
 func Load(path string) (*Config, error) {
@@ -44,7 +58,7 @@ func Load(path string) (*Config, error) {
 }
 
 func (c *Config) paths() []*string {
-	paths := []*string{&c.Elasticsearch.CAFile, &c.Elasticsearch.APIKeyFile, &c.Elasticsearch.PasswordFile}
+	paths := []*string{&c.State.Folder, &c.Elasticsearch.CAFile, &c.Elasticsearch.APIKeyFile, &c.Elasticsearch.PasswordFile}
 	for i := range c.RuleFolders {
 		paths = append(paths, &c.RuleFolders[i])
 	}
@@ -53,9 +67,15 @@ func (c *Config) paths() []*string {
 
 // Parse reads a configuration; name stands for it in errors.
 func Parse(name string, text []byte) (*Config, error) {
-	c := &Config{}
+	c := &Config{Lateness: 10 * time.Minute, State: State{MaxMegabytes: 512, MaxOutboxMegabytes: 128}}
 	if err := strictyaml.Unmarshal(name, text, c); err != nil {
 		return nil, err
+	}
+	if c.Lateness < 0 || c.Lateness > maxLateness {
+		return nil, fmt.Errorf("%s: lateness is from 0s to 2h", name)
+	}
+	if c.State.MaxMegabytes < 1 || c.State.MaxOutboxMegabytes < 1 {
+		return nil, fmt.Errorf("%s: state: a size is at least 1", name)
 	}
 	for i, id := range c.TrustedAccounts {
 		if c.TrustedAccounts[i] = strings.TrimSpace(id); c.TrustedAccounts[i] == "" || strings.ContainsAny(c.TrustedAccounts[i], ", :") {

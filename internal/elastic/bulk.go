@@ -22,12 +22,10 @@ func (c *client) bulk(ctx context.Context, body []byte, ids []string) ([]error, 
 		return nil, err
 	}
 	var answer struct {
-		Items []struct {
-			Index struct {
-				ID     string `json:"_id"`
-				Status int    `json:"status"`
-				Error  cause  `json:"error"`
-			} `json:"index"`
+		Items []map[string]struct { // by action
+			ID     string `json:"_id"`
+			Status int    `json:"status"`
+			Error  cause  `json:"error"`
 		} `json:"items"`
 	}
 	if json.Unmarshal(data, &answer) != nil {
@@ -39,9 +37,14 @@ func (c *client) bulk(ctx context.Context, body []byte, ids []string) ([]error, 
 
 	results := make([]error, len(ids))
 	for i, entry := range answer.Items {
-		switch item := entry.Index; {
+		item, deleted := entry["delete"]
+		if !deleted {
+			item = entry["index"]
+		}
+		switch {
 		case item.ID != ids[i] || item.Status == 0:
 			results[i] = fmt.Errorf("%w: item %d is not about its document", errBadBulkAnswer, i+1)
+		case deleted && item.Status == http.StatusNotFound:
 		case !succeeded(item.Status) && item.Status != http.StatusConflict:
 			results[i] = &statusError{status: item.Status, reason: c.printable(item.Error.String())}
 		}

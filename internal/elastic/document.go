@@ -26,6 +26,8 @@ type Document struct {
 	Version int64 `json:"version"`
 	// Body is a JSON object with an "event" object in it.
 	Body json.RawMessage `json:"body"`
+	// Withdrawn has the document deleted instead. It needs no version or body.
+	Withdrawn bool `json:"withdrawn,omitempty"`
 }
 
 // bulkLines returns the action and source lines that store d.
@@ -37,12 +39,17 @@ func (d Document) bulkLines(ingested time.Time) ([]byte, error) {
 	if d.Version < 0 {
 		return nil, errors.New("the version is negative")
 	}
+	index := indexPrefix + d.Time.UTC().Format("2006.01")
+	if d.Withdrawn {
+		action, err := json.Marshal(map[string]any{"delete": map[string]any{"_index": index, "_id": d.ID}})
+		return append(action, '\n'), err
+	}
 	source, err := d.source(ingested)
 	if err != nil {
 		return nil, err
 	}
 	action, err := json.Marshal(map[string]any{"index": map[string]any{
-		"_index":       indexPrefix + d.Time.UTC().Format("2006.01"),
+		"_index":       index,
 		"_id":          d.ID,
 		"version":      d.Version,
 		"version_type": "external",

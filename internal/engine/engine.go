@@ -2,7 +2,7 @@
 //
 // A [Worker] does the part that every mode shares. Modes differ only in where
 // an event waits for its session's grant and in when groups are reported: a
-// [Batch] waits for the end of the input.
+// [Batch] waits for the end of the input, and a [Stream] for a while.
 package engine
 
 import (
@@ -37,6 +37,8 @@ type Worker struct {
 	evaluator *rules.Evaluator
 	match     group.Match
 
+	// seen, if set, is told of every event.
+	seen func(e *normalize.Event)
 	// wait takes an event whose attribution depends on other records.
 	wait func(e *normalize.Event, at input.Place)
 	// matched takes each match.
@@ -46,7 +48,9 @@ type Worker struct {
 // Event implements [input.Handler].
 func (w *Worker) Event(e *normalize.Event, at input.Place) {
 	w.Count(e)
-	w.graph.Learn(e)
+	if w.graph.Learn(e); w.seen != nil {
+		w.seen(e)
+	}
 	switch o := w.options; {
 	case e.Time.Before(o.Since) || (!o.Until.IsZero() && !e.Time.Before(o.Until)):
 		w.Stats.Outside++

@@ -13,7 +13,9 @@ type Stats struct {
 	// Events counts duplicates too.
 	Events, Rejected int
 	// Outside is how many of the events were outside the chosen time range.
-	Outside     int
+	Outside int
+	// Late is how many came to a stream later than its lateness.
+	Late        int
 	First, Last time.Time
 	Clouds      map[string]int
 	Skipped     map[string]int
@@ -88,6 +90,7 @@ func (s *Stats) Merge(other *Stats) {
 	s.Events += other.Events
 	s.Rejected += other.Rejected
 	s.Outside += other.Outside
+	s.Late += other.Late
 	s.span(other.First, other.Last)
 	for cloud, n := range other.Clouds {
 		add(&s.Clouds, cloud, n)

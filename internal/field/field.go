@@ -37,17 +37,20 @@ type Field struct {
 	tag    uint16
 	offset uintptr
 	list   reflect.Type
+	items  *layout // of a list
 	enum   []string
 	never  *regexp.Regexp
 }
 
 // All returns every field except request and raw. The result is shared.
-var All = sync.OnceValue(func() []*Field {
+func All() []*Field { return eventLayout().fields }
+
+var eventLayout = sync.OnceValue(func() *layout {
 	var root schema
 	if err := json.Unmarshal(normalize.Schema(), &root); err != nil {
 		panic(err) // The schema is embedded and tested.
 	}
-	return collect(reflect.TypeFor[normalize.Event](), nil, 0, &root, &root)
+	return newLayout(collect(reflect.TypeFor[normalize.Event](), nil, 0, &root, &root))
 })
 
 // Named returns the field with a dotted path, or nil.
@@ -67,7 +70,15 @@ type schema struct {
 	Ref                     string `json:"$ref"`
 	Enum                    []string
 	Not                     struct{ Pattern string }
+	Items                   *schema
 	Properties, Definitions map[string]*schema
+}
+
+func (s *schema) resolve(root *schema) *schema {
+	if s == nil || s.Ref == "" {
+		return s
+	}
+	return root.Definitions[strings.TrimPrefix(s.Ref, "#/definitions/")]
 }
 
 func collect(t reflect.Type, path []string, offset uintptr, s, root *schema) (fields []*Field) {
@@ -76,12 +87,9 @@ func collect(t reflect.Type, path []string, offset uintptr, s, root *schema) (fi
 		if member.Anonymous {
 			fields = append(fields, collect(member.Type, path, offset+member.Offset, s, root)...)
 		}
-		described := s.Properties[name]
+		described := s.Properties[name].resolve(root)
 		if described == nil {
 			continue
-		}
-		if described.Ref != "" {
-			described = root.Definitions[strings.TrimPrefix(described.Ref, "#/definitions/")]
 		}
 		f := &Field{Path: append(slices.Clone(path), name), offset: offset + member.Offset, enum: described.Enum}
 		f.Name = strings.Join(f.Path, ".")
@@ -94,6 +102,7 @@ func collect(t reflect.Type, path []string, offset uintptr, s, root *schema) (fi
 			f.Kind = Bool
 		case kind == reflect.Slice:
 			f.Kind, f.list = List, member.Type
+			f.items = newLayout(collect(member.Type.Elem(), nil, 0, described.Items.resolve(root), root))
 		case member.Type == reflect.TypeFor[*bool]():
 			f.Kind = OptionalBool
 		case member.Type == reflect.TypeFor[time.Time]():
@@ -146,25 +155,4 @@ func (f *Field) Text(e *normalize.Event) string {
 		}
 	}
 	return ""
-}
-
-// set is the inverse of Text, for an event whose field is still empty.
-func (f *Field) set(e *normalize.Event, text string) (err error) {
-	if text == "" {
-		return nil
-	}
-	p := unsafe.Add(unsafe.Pointer(e), f.offset)
-	switch f.Kind {
-	case String:
-		*(*string)(p) = text
-	case Bool:
-		*(*bool)(p) = true
-	case OptionalBool:
-		*(**bool)(p) = new(text == "true")
-	case Time:
-		*(*time.Time)(p), err = time.Parse(time.RFC3339Nano, text)
-	case List:
-		err = json.Unmarshal([]byte(text), reflect.NewAt(f.list, p).Interface())
-	}
-	return err
 }

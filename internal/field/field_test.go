@@ -46,8 +46,15 @@ func TestEveryFieldSurvivesPacking(t *testing.T) {
 }
 
 func TestTagsAreDistinct(t *testing.T) {
+	checkTags(t, eventLayout())
+}
+
+func checkTags(t *testing.T, l *layout) {
 	taken := map[uint16]string{requestTag: "request", rawTag: "raw"}
-	for _, f := range All() {
+	for _, f := range l.fields {
+		if f.Kind == List {
+			checkTags(t, f.items)
+		}
 		if other, ok := taken[f.tag]; ok {
 			t.Errorf("%s and %s have the same tag", f.Name, other)
 		}

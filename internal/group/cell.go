@@ -7,8 +7,6 @@ import (
 	"time"
 	"unique"
 
-	"github.com/cespare/xxhash/v2"
-
 	"github.com/tracewarden/tracewarden/internal/field"
 	"github.com/tracewarden/tracewarden/internal/input"
 )
@@ -42,6 +40,7 @@ type Evidence struct {
 
 	time int64
 	op   uint64
+	part uint64 // names the stored entry
 }
 
 // compare puts earlier events first, and the fullest record first among those of one operation.
@@ -70,18 +69,17 @@ type cell struct {
 	count  int
 	seen   map[uint64]struct{} // operations, or in a correlated series the marks' hashes
 	marks  []mark
+
+	// These are used only in a stream.
+	number   uint64    // names the cell's stored entries
+	stored   []uint64  // the parts of the stored evidence
+	parts    uint64    // the highest of them so far
+	lastPart []byte    // the stored form of the latest marks
+	touched  time.Time // the stream's clock at the latest match
+	bytes    int
 }
 
-// mark counts the match, and reports whether it is new.
-func (c *cell) mark(m *Match, op uint64) bool {
-	k := mark{op: op}
-	if c.series.correlated() {
-		k = mark{m.Event.Time.UnixMicro(), op, xxhash.Sum64String(m.Distinct), xxhash.Sum64String(m.Step)}
-	}
-	c.span(m.Event.Time, m.Event.Time)
-	return c.insert(k)
-}
-
+// insert counts a match, and reports whether it is new.
 func (c *cell) insert(k mark) bool {
 	id := k.op
 	if c.series.correlated() {
@@ -119,7 +117,7 @@ func (s *summary) describe(m *Match, op uint64, buffer []byte) []byte {
 	buffer = field.PackClipped(buffer[:0], &shown, maxTextBytes)
 	place := m.At
 	place.File = unique.Make(place.File).Value() // It may point into a large buffer.
-	s.keep(&Evidence{string(buffer), m.Step, field.Clip(m.Detail, maxTextBytes), place, at, op})
+	s.keep(&Evidence{string(buffer), m.Step, field.Clip(m.Detail, maxTextBytes), place, at, op, 0})
 	return buffer
 }
 

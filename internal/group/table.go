@@ -13,6 +13,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/cespare/xxhash/v2"
+
 	"github.com/tracewarden/tracewarden/internal/field"
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/normalize"
@@ -48,6 +50,7 @@ type Table struct {
 	series map[string]*series
 	notes  map[string]int
 	buffer []byte
+	stream *tracking // nil in a batch
 }
 
 // NewTable returns an empty table.
@@ -60,22 +63,48 @@ func (t *Table) Add(m *Match) {
 
 	t.mu.Lock()
 	defer t.mu.Unlock()
+	s := t.seriesOf(name, m.Rule, m.Note)
+	c := s.cell(m.Event.Time.Unix() / s.window())
+	if t.stream == nil {
+		t.add(c, m, op)
+	} else {
+		t.stream.track(c, func() { t.add(c, m, op) })
+	}
+}
+
+func (t *Table) add(c *cell, m *Match, op uint64) {
+	k := mark{op: op}
+	if c.series.correlated() {
+		k = mark{m.Event.Time.UnixMicro(), op, xxhash.Sum64String(m.Distinct), xxhash.Sum64String(m.Step)}
+	}
+	c.span(m.Event.Time, m.Event.Time)
+	isNew := c.insert(k)
+	if isNew && t.stream != nil {
+		t.stream.noteMark(c, k)
+	}
+	if m.Note == "" {
+		t.buffer = c.describe(m, op, t.buffer)
+	} else if isNew {
+		t.notes[m.Note]++
+	}
+}
+
+func (t *Table) seriesOf(name []byte, rule *rules.Rule, note string) *series {
 	s := t.series[string(name)]
 	if s == nil {
-		s = &series{name: string(name), rule: m.Rule, note: m.Note, cells: map[int64]*cell{}}
+		s = &series{name: string(name), rule: rule, note: note, cells: map[int64]*cell{}}
 		t.series[s.name] = s
 	}
-	slot := m.Event.Time.Unix() / s.window()
+	return s
+}
+
+func (s *series) cell(slot int64) *cell {
 	c := s.cells[slot]
 	if c == nil {
 		c = &cell{series: s, slot: slot, seen: map[uint64]struct{}{}}
 		s.cells[slot] = c
 	}
-	if isNew := c.mark(m, op); m.Note == "" {
-		t.buffer = c.describe(m, op, t.buffer)
-	} else if isNew {
-		t.notes[m.Note]++
-	}
+	return c
 }
 
 // Settle frees the memory that guards against duplicates of the operations up

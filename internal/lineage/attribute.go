@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/tracewarden/tracewarden/normalize"
@@ -61,13 +62,14 @@ func MayChange(e *normalize.Event, field string) bool {
 }
 
 // Attribute fills the event's lineage and corrects its principal. It reports
-// whether the result is settled, so that no fact still to come should change it.
-func (g *Graph) Attribute(e *normalize.Event) (settled bool) {
+// whether the result is settled, so that no fact still to come should change it,
+// and if not, the access key whose grant could settle it.
+func (g *Graph) Attribute(e *normalize.Event) (settled bool, awaits string) {
 	g.mu.RLock()
 	defer g.mu.RUnlock()
 	if needsLogin(e) {
 		e.Principal.MFA = g.loginMFA(&e.Principal, e.Time)
-		return false // A later login may be on its way.
+		return false, "" // A later login may be on its way.
 	}
 	w := g.walk(e)
 	top := &e.Principal
@@ -94,7 +96,7 @@ func (g *Graph) Attribute(e *normalize.Event) (settled bool) {
 	case normalize.KindAccount:
 		e.Attribution, e.Gap = "incomplete", gapForeign
 	}
-	return w.settled && top.Kind != normalize.KindAccount
+	return w.settled && top.Kind != normalize.KindAccount, w.key
 }
 
 // inherit corrects a session by what is known of the principal it was issued to.
@@ -116,24 +118,33 @@ func inherit(session, caller *normalize.Principal) {
 // A walk is the way up from a session.
 type walk struct {
 	hops    []normalize.Hop // nearest first
-	facts   map[*fact]bool
-	gap     string // why it goes no further
+	gap     string          // why it goes no further
 	settled bool
+	key     string // of the last session looked up
 }
 
+var scratch = sync.Pool{New: func() any { return new([2][]candidate) }}
+
 func (g *Graph) walk(e *normalize.Event) walk {
-	w := walk{facts: map[*fact]bool{}, gap: gapMissing, settled: true}
+	w := walk{gap: gapMissing, settled: true}
+	room := scratch.Get().(*[2][]candidate) // The grants of this hop, and of the one before.
+	defer scratch.Put(room)
+	// A circle is found by coming back to a landmark, which moves on at each power of two.
+	var landmark *fact
 	for Depends(e) {
-		grant, by, gap := g.grantOf(e)
+		grant, by, gap := g.grantOf(e, &room[len(w.hops)%2])
+		w.key = e.Principal.AccessKeyID
 		// Only a key is unique: another grant could still make the other links ambiguous.
 		if w.settled = w.settled && by == byKey; grant == nil {
 			w.gap = gap
 			break
 		}
-		if w.facts[grant.fact] {
+		if grant.fact == landmark {
 			return walk{gap: gapCircular}
 		}
-		w.facts[grant.fact] = true
+		if n := len(w.hops); n&(n-1) == 0 {
+			landmark = grant.fact
+		}
 		hop := normalize.Hop{Time: grant.Time, EventID: grant.ID, Action: grant.Action, Link: by, Address: grant.Source.Address, From: grant.Principal, To: grant.Target}
 		if by == byAssumedBy {
 			hop.Time, hop.To = e.Principal.SessionCreated, sessionOf(&e.Principal)
@@ -149,7 +160,8 @@ func (g *Graph) walk(e *normalize.Event) walk {
 }
 
 // grantOf returns the one grant of the event's session and the link to it, or why there is none.
-func (g *Graph) grantOf(e *normalize.Event) (grant *candidate, by, gap string) {
+// The grant lives in room.
+func (g *Graph) grantOf(e *normalize.Event, room *[]candidate) (grant *candidate, by, gap string) {
 	p, created := &e.Principal, e.Principal.SessionCreated.Unix()
 	attempts := make([][]link, 0, 4)
 	if p.AccessKeyID != "" {
@@ -163,27 +175,34 @@ func (g *Graph) grantOf(e *normalize.Event) (grant *candidate, by, gap string) {
 		attempts = append(attempts, []link{{by: byAssumedBy, name: p.AssumedBy}})
 	}
 	for _, attempt := range attempts {
-		var found []candidate
+		found := (*room)[:0]
 		for _, l := range attempt {
 			var ok bool
 			if found, ok = g.find(found, l); !ok {
 				return nil, "", gapAmbiguous
 			}
 		}
-		by = attempt[0].by
-		found = slices.DeleteFunc(found, func(c candidate) bool { return by != byAssumedBy && !couldIssue(&c.Event, e) })
+		*room, by = found, attempt[0].by
+		for i := len(found) - 1; i >= 0 && by != byAssumedBy; i-- {
+			if !couldIssue(&found[i].Event, e) {
+				found = slices.Delete(found, i, i+1)
+			}
+		}
 		if len(found) == 0 {
 			continue
 		}
-		slices.SortFunc(found, fullestFirst)
+		grant = &found[0]
 		for i := range found {
+			if fullestFirst(&found[i], grant) < 0 {
+				grant = &found[i]
+			}
 			for j := range i {
 				if !sameCaller(&found[i].Event, &found[j].Event) {
 					return nil, "", gapAmbiguous
 				}
 			}
 		}
-		return &found[0], by, ""
+		return grant, by, ""
 	}
 	return nil, "", gapMissing
 }
@@ -198,14 +217,14 @@ func couldIssue(grant, e *normalize.Event) bool {
 
 func agree(a, b string) bool { return a == b || a == "" || b == "" }
 
-func fullestFirst(a, b candidate) int {
+func fullestFirst(a, b *candidate) int {
 	vague := func(c *candidate) int {
 		if c.Principal.Kind == normalize.KindAccount {
 			return 1
 		}
 		return 0
 	}
-	return cmp.Or(vague(&a)-vague(&b), len(b.fact.packed)-len(a.fact.packed), strings.Compare(a.fact.packed, b.fact.packed))
+	return cmp.Or(vague(a)-vague(b), len(b.fact.packed)-len(a.fact.packed), strings.Compare(a.fact.packed, b.fact.packed))
 }
 
 // sameCaller reports whether two facts can be about one caller: the role's

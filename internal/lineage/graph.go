@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/tracewarden/tracewarden/internal/field"
+	"github.com/tracewarden/tracewarden/internal/state"
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
@@ -41,6 +42,10 @@ type fact struct {
 	packed string
 	id     uint64 // the same in facts that say the same
 	until  int64  // the second after which no event can need it
+
+	// These are used only in a stream.
+	number  uint64 // names the stored entry
+	learned int64  // the stream's clock then
 }
 
 // A Graph holds facts. It is safe for concurrent use.
@@ -48,6 +53,14 @@ type Graph struct {
 	mu    sync.RWMutex
 	seed  maphash.Seed
 	index map[uint64][]*fact
+
+	// These are used only in a stream.
+	streaming    bool
+	changes      state.Changes
+	fresh        []Fact
+	numbered     uint64
+	clock, swept int64
+	bytes        int
 }
 
 // NewGraph returns an empty graph.
@@ -72,7 +85,7 @@ func (g *Graph) Learn(e *normalize.Event) {
 	if e.Category != normalize.CategoryAssume { // The new session's own record names the caller.
 		grant.Time, grant.Principal, grant.Delegation, grant.Target = e.Principal.SessionCreated, e.Delegation[0], nil, sessionOf(&e.Principal)
 	}
-	g.add(&grant)
+	g.add(&grant, 0)
 }
 
 func sessionOf(p *normalize.Principal) normalize.Target {
@@ -103,7 +116,8 @@ func links(f *normalize.Event) (filed []link, until time.Time) {
 	}
 }
 
-func (g *Graph) add(e *normalize.Event) {
+// add files a fact. Restored is its number if it was stored or sent, and otherwise 0.
+func (g *Graph) add(e *normalize.Event, restored uint64) {
 	filed, until := links(e)
 	if len(filed) == 0 {
 		return
@@ -118,19 +132,23 @@ func (g *Graph) add(e *normalize.Event) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	var f *fact
+	changed := false
 	for _, l := range filed {
 		key := maphash.Comparable(g.seed, l)
 		facts := g.index[key]
 		if i := slices.IndexFunc(facts, func(f *fact) bool { return f.id == id }); i >= 0 {
 			if f = facts[i]; f.until < until.Unix() {
-				f.packed, f.until = string(packed), until.Unix()
+				f.packed, f.until, changed = string(packed), until.Unix(), true
 			}
 		} else if len(facts) <= maxCandidates {
 			if f == nil {
 				f = &fact{packed: string(packed), id: id, until: until.Unix()}
 			}
-			g.index[key] = append(facts, f)
+			g.index[key], changed = append(facts, f), true
 		}
+	}
+	if changed {
+		g.noteLearned(f, e.Target.AccessKeyID, restored)
 	}
 }
 

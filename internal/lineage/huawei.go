@@ -28,11 +28,11 @@ func (g *Graph) learnHuawei(e *normalize.Event) {
 	}
 	user := normalize.Principal{Kind: p.Kind, ID: p.ID, Name: p.Name, Account: p.Account, AccountName: p.AccountName, MFA: normalize.MFAUnknown}
 	if p.ID != "" && p.Account != "" {
-		g.add(&normalize.Event{Time: e.Time.Truncate(24 * time.Hour), Principal: user})
+		g.add(&normalize.Event{Time: e.Time.Truncate(24 * time.Hour), Principal: user}, 0)
 	}
 	if e.Category == normalize.CategoryLogin && e.Console && e.Outcome == normalize.OutcomeSuccess {
 		user.MFA = p.MFA
-		g.add(&normalize.Event{Time: e.Time, Category: normalize.CategoryLogin, Principal: user})
+		g.add(&normalize.Event{Time: e.Time, Category: normalize.CategoryLogin, Principal: user}, 0)
 	}
 }
 

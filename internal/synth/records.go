@@ -19,6 +19,8 @@ const Token = "SYNTHETIC-SESSION-TOKEN"
 // A Log collects records. The same seed and calls give the same bytes.
 type Log struct {
 	Records [][]byte
+	// Times has the time of each record.
+	Times []time.Time
 	// Now is the time of the next record.
 	Now  time.Time
 	Rand *rand.Rand
@@ -48,7 +50,7 @@ func (l *Log) add(record Object, more []Object) {
 	if err != nil {
 		panic(err) // Callers give only strings, numbers and objects.
 	}
-	l.Records = append(l.Records, text)
+	l.Records, l.Times = append(l.Records, text), append(l.Times, l.Now)
 }
 
 // Lines returns records as JSON lines.

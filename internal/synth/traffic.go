@@ -2,6 +2,7 @@ package synth
 
 import (
 	"fmt"
+	"slices"
 	"time"
 )
 
@@ -199,4 +200,18 @@ func (g generator) attack() {
 		g.Trace(g.Agency("ffffeeeeddddccccbbbbaaaa99998888", huaweiAccount, "partner"), "ECS", "deleteServer", g.name("web", 20))
 	}
 	g.tick()
+}
+
+// Disordered returns the records in the order that they arrive in if each is up to lateness late.
+func (l *Log) Disordered(lateness time.Duration) [][]byte {
+	arrival, order := make([]time.Time, len(l.Records)), make([]int, len(l.Records))
+	for i := range order {
+		order[i], arrival[i] = i, l.Times[i].Add(time.Duration(l.Rand.Int64N(int64(lateness))))
+	}
+	slices.SortFunc(order, func(a, b int) int { return arrival[a].Compare(arrival[b]) })
+	var records [][]byte
+	for _, i := range order {
+		records = append(records, l.Records[i])
+	}
+	return records
 }

@@ -1,0 +1,43 @@
+package alert
+
+import (
+	"bytes"
+	"encoding/json"
+	"runtime"
+	"sync"
+
+	"github.com/tracewarden/tracewarden/internal/elastic"
+	"github.com/tracewarden/tracewarden/internal/group"
+	"github.com/tracewarden/tracewarden/internal/printable"
+)
+
+// JSON returns the document, on one line and without a line end.
+func (a *Alert) JSON() []byte {
+	out := bytes.NewBuffer(make([]byte, 0, 2048+384*len(a.Tracewarden.Events)))
+	encoder := json.NewEncoder(out)
+	encoder.SetEscapeHTML(false)
+	_ = encoder.Encode(a) // Strings, numbers and times up to the year 9999 always encode.
+	return printable.JSON(out.Bytes()[:out.Len()-1])
+}
+
+func (a *Alert) document() elastic.Document {
+	return elastic.Document{ID: a.Event.ID, Time: a.Slot, Version: a.Tracewarden.Revision, Body: a.JSON()}
+}
+
+// Documents returns withdrawals and then alerts, as Elasticsearch stores them.
+func Documents(groups []*group.Group, withdrawn []group.Withdrawal) (docs []elastic.Document) {
+	for _, w := range withdrawn {
+		docs = append(docs, elastic.Document{ID: w.ID, Time: w.Slot, Withdrawn: true})
+	}
+	built, n := make([]elastic.Document, len(groups)), runtime.GOMAXPROCS(0)
+	var running sync.WaitGroup
+	for first := range min(n, len(groups)) {
+		running.Go(func() {
+			for i := first; i < len(groups); i += n {
+				built[i] = New(groups[i]).document()
+			}
+		})
+	}
+	running.Wait()
+	return append(docs, built...)
+}

@@ -1,0 +1,193 @@
+package engine
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/tracewarden/tracewarden/internal/group"
+	"github.com/tracewarden/tracewarden/internal/input"
+	"github.com/tracewarden/tracewarden/internal/lineage"
+	"github.com/tracewarden/tracewarden/internal/state"
+	"github.com/tracewarden/tracewarden/normalize"
+)
+
+// waiterOverhead is the memory that a waiting event takes beside its text.
+const waiterOverhead = 200
+
+// A Waiter is an event whose attribution is not settled.
+type Waiter struct {
+	// Due is the event time, and Arrived plus the lateness is the wall time, at which it has waited long enough.
+	Due, Arrived time.Time
+
+	number uint64
+	packed string // empty once the event has been evaluated
+	awaits string
+}
+
+// A Front is the first half of a stream: it turns messages into matches, and
+// holds each event back until its attribution is settled or it is released.
+// It is not safe for concurrent use.
+type Front struct {
+	Worker
+	// Evicted counts the events that were evaluated early for lack of room.
+	Evicted int
+
+	reader   *input.Reader
+	lateness time.Duration
+	maxBytes int
+	changes  state.Changes
+
+	clock    clock
+	horizon  time.Time // events before it are late
+	arrival  time.Time
+	waiting  []*Waiter // in order of arrival
+	byKey    map[string][]*Waiter
+	numbered uint64
+	stored   uint64 // the last number noted in changes; most events stop waiting within their batch
+	count    int
+	bytes    int
+	buffer   []byte
+}
+
+// FrontOptions configure a front.
+type FrontOptions struct {
+	Options
+	Graph    *lineage.Graph
+	Lateness time.Duration
+	// MaxBytes caps the memory of the waiting events.
+	MaxBytes int
+	Changes  state.Changes
+	Matched  func(*group.Match)
+}
+
+// NewFront returns a front with no events waiting.
+func NewFront(o FrontOptions) *Front {
+	f := &Front{lateness: o.Lateness, maxBytes: o.MaxBytes, changes: o.Changes, byKey: map[string][]*Waiter{}}
+	f.Worker = Worker{graph: o.Graph, seen: f.see, wait: f.admit, matched: o.Matched}
+	f.reader = input.NewReader(&f.Worker)
+	f.Use(o.Options)
+	return f
+}
+
+// Use changes the rules and exceptions.
+func (f *Front) Use(o Options) {
+	f.options, f.evaluator, f.Rejected = &o, o.Rules.NewEvaluator(), o.Reject
+}
+
+// Read takes a message in any supported form, which must not change afterwards.
+func (f *Front) Read(ctx context.Context, name string, message []byte, now time.Time) {
+	f.arrival = now
+	f.reader.ReadMessage(ctx, name, message)
+}
+
+func (f *Front) see(e *normalize.Event) {
+	if f.clock.observe(e); e.Time.Before(f.horizon) {
+		f.Stats.Late++
+	}
+}
+
+// Clock returns the event time that the input has reached, or the zero time.
+func (f *Front) Clock() time.Time { return f.clock.time() }
+
+func (f *Front) admit(e *normalize.Event, at input.Place) {
+	attributed := *e
+	settled, awaits := f.graph.Attribute(&attributed)
+	if settled {
+		f.evaluate(&attributed, at)
+		return
+	}
+	f.numbered++
+	f.buffer = packPlaced(f.buffer[:0], e, at)
+	f.await(f.park(f.numbered, string(f.buffer), e.Time), awaits)
+	for ; f.bytes > f.maxBytes; f.waiting = f.waiting[1:] {
+		if oldest := f.waiting[0]; oldest.packed != "" {
+			f.retry(oldest, true)
+			f.Evicted++
+		}
+	}
+}
+
+// park counts the wait from the clock if that is later than the event, so that a late event gets a chance too.
+func (f *Front) park(number uint64, packed string, at time.Time) *Waiter {
+	if f.Clock().After(at) {
+		at = f.Clock()
+	}
+	w := &Waiter{Due: at.Add(f.lateness), Arrived: f.arrival, number: number, packed: packed}
+	f.waiting, f.count, f.bytes = append(f.waiting, w), f.count+1, f.bytes+len(packed)+waiterOverhead
+	return w
+}
+
+func (f *Front) await(w *Waiter, key string) {
+	if w.awaits = strings.Clone(key); key != "" {
+		f.byKey[w.awaits] = append(f.byKey[w.awaits], w)
+	}
+}
+
+// retry evaluates a waiting event if its attribution is now settled, or if forced.
+func (f *Front) retry(w *Waiter, force bool) {
+	var e normalize.Event
+	at, _ := unpackPlaced(w.packed, &e) // It was packed here, or checked when it was restored.
+	if settled, awaits := f.graph.Attribute(&e); !settled && !force {
+		f.await(w, awaits)
+		return
+	}
+	f.evaluate(&e, at)
+	if w.number <= f.stored {
+		f.changes.Delete(state.Key{Kind: state.Waiting, Number: w.number})
+	}
+	f.count, f.bytes, w.packed = f.count-1, f.bytes-len(w.packed)-waiterOverhead, ""
+	others := f.byKey[w.awaits]
+	for len(others) > 0 && others[0].packed == "" {
+		others = others[1:]
+	}
+	if f.byKey[w.awaits] = others; len(others) == 0 {
+		delete(f.byKey, w.awaits)
+	}
+}
+
+// Wake looks again at the events that wait for the grant of an access key.
+func (f *Front) Wake(key string) {
+	woken := f.byKey[key]
+	delete(f.byKey, key)
+	for _, w := range woken {
+		if w.packed != "" {
+			w.awaits = ""
+			f.retry(w, false)
+		}
+	}
+}
+
+// Release evaluates the waiting events that are ready, with what is known now.
+// It ends a batch: the events of one batch are not late to each other.
+func (f *Front) Release(ready func(*Waiter) bool) {
+	f.waiting = slices.DeleteFunc(f.waiting, func(w *Waiter) bool {
+		if w.packed != "" && ready(w) {
+			f.retry(w, true)
+		}
+		if w.packed != "" && w.number > f.stored && f.changes != nil {
+			f.changes.Put(state.Key{Kind: state.Waiting, Number: w.number}, []byte(w.packed))
+		}
+		return w.packed == ""
+	})
+	f.stored = f.numbered
+	if !f.Clock().IsZero() {
+		f.horizon = f.Clock().Add(-f.lateness)
+	}
+}
+
+// Waiting returns how many events wait, and their memory in bytes.
+func (f *Front) Waiting() (events, bytes int) { return f.count, f.bytes }
+
+// restore takes in a stored event. Its wait starts again, since the input was stopped too.
+func (f *Front) restore(number uint64, packed string, now time.Time) error {
+	var e normalize.Event
+	if _, err := unpackPlaced(packed, &e); err != nil {
+		return err
+	}
+	f.arrival, f.numbered, f.stored = now, number, number
+	_, awaits := f.graph.Attribute(&e)
+	f.await(f.park(number, packed, e.Time), awaits)
+	return nil
+}

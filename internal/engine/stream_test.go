@@ -1,0 +1,213 @@
+package engine
+
+import (
+	"maps"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/tracewarden/tracewarden/internal/alert"
+	"github.com/tracewarden/tracewarden/internal/state"
+	"github.com/tracewarden/tracewarden/internal/synth"
+)
+
+const (
+	lateness = 10 * time.Minute
+	account  = "111111111111"
+)
+
+// A harness drives a stream with a wall clock of its own, and keeps alerts as a host would.
+type harness struct {
+	*Stream
+	t       *testing.T
+	now     time.Time
+	budget  Budget
+	folder  string
+	store   *state.Store
+	changes state.Changes
+	alerts  map[string]string
+}
+
+func newHarness(t *testing.T, folder string, budget Budget) *harness {
+	h := &harness{t: t, now: time.Unix(1, 0), folder: folder, budget: budget, alerts: map[string]string{}}
+	h.restart()
+	return h
+}
+
+func (h *harness) restart() {
+	if h.store != nil {
+		_ = h.store.Close()
+	}
+	if h.folder != "" {
+		h.changes = state.Changes{}
+	}
+	h.Stream = NewStream(Options{Rules: builtIn()}, lateness, h.budget, h.changes)
+	if h.folder != "" {
+		var err error
+		if h.store, err = state.Open(h.folder, func(k state.Key, v []byte) error { return h.Restore(k, v, h.now) }); err != nil {
+			h.t.Fatal(err)
+		}
+	}
+}
+
+// send returns the alerts that the records brought.
+func (h *harness) send(flush bool, records ...[]byte) (messages string) {
+	for _, r := range records {
+		h.Read(h.t.Context(), "", r, h.now)
+	}
+	for _, d := range alert.Documents(h.Advance(h.now, flush)) {
+		if h.alerts[d.ID], messages = string(d.Body), messages+string(d.Body); d.Withdrawn {
+			delete(h.alerts, d.ID)
+		}
+	}
+	for _, value := range h.changes {
+		if strings.Contains(string(value), synth.Token) {
+			h.t.Fatal("a session token is in the state")
+		}
+	}
+	if h.store != nil {
+		if err := h.store.Commit(h.changes); err != nil {
+			h.t.Fatal(err)
+		}
+	}
+	return messages
+}
+
+func (h *harness) mustEqual(want []string) {
+	h.t.Helper()
+	if diff := cmp.Diff(slices.Sorted(slices.Values(want)), slices.Sorted(maps.Values(h.alerts))); diff != "" {
+		h.t.Fatal(diff)
+	}
+}
+
+// last takes the records that were logged since the call before.
+func last(l *synth.Log) [][]byte {
+	records := l.Records
+	l.Records = nil
+	return records
+}
+
+func TestAStreamAgreesWithABatchAcrossDisorderResendsAndRestarts(t *testing.T) {
+	for seed := range uint64(6) {
+		log, h := traffic(seed, 1500), newHarness(t, t.TempDir(), NewBudget(64))
+		for records := log.Disordered(lateness); len(records) > 0; {
+			batch := records[:min(len(records), 1+log.Rand.IntN(30))]
+			if h.send(false, batch...); log.Rand.IntN(8) == 0 {
+				h.restart()
+			}
+			if log.Rand.IntN(6) > 0 {
+				records = records[len(batch):]
+			}
+		}
+		h.send(true)
+		h.mustEqual(scan(t, builtIn(), log.Records))
+	}
+}
+
+func TestWaiting(t *testing.T) {
+	setUp := func() (h *harness, log *synth.Log, grant [][]byte) {
+		h, log = newHarness(t, "", NewBudget(64)), synth.NewLog(1)
+		admin := log.Assume(synth.User(account, "ann"), account, "Admin", "s")
+		grant = last(log)
+		log.Call(admin, "iam", "DeleteUser", nil)
+		if got := h.send(false, last(log)...); got != "" {
+			t.Fatalf("the event did not wait: %s", got)
+		}
+		return h, log, grant
+	}
+	other := func(log *synth.Log, after time.Duration) [][]byte {
+		log.Now = log.Now.Add(after)
+		log.Call(synth.User(account, "bo"), "iam", "ListUsers", nil)
+		return last(log)
+	}
+	expect := func(when, got, want string) {
+		if !strings.Contains(got, want) || (want == "" && got != "") {
+			t.Errorf("%s: got %.200q, want %q", when, got, want)
+		}
+	}
+
+	h, _, grant := setUp()
+	expect("when the grant comes", h.send(false, grant...), "ann through Admin deleted user")
+
+	h, log, _ := setUp()
+	expect("at the lateness", h.send(false, other(log, lateness)...), "")
+	expect("after the lateness", h.send(false, other(log, time.Second)...), "origin not in the logs")
+
+	h, _, _ = setUp()
+	h.now = h.now.Add(lateness)
+	expect("in a quiet stream", h.send(false), "origin not in the logs")
+
+	h, log, grant = setUp()
+	future := other(log, 50000*time.Hour)
+	expect("after a date far ahead", h.send(false, slices.Repeat(future, 2*leapWitnesses)...), "")
+	expect("when the grant comes after it", h.send(false, grant...), "ann through Admin")
+
+	h, log, _ = setUp()
+	log.Now = log.Now.Add(72 * time.Hour)
+	for range leapWitnesses {
+		h.send(false, other(log, time.Second)...)
+	}
+	if waiting, _ := h.Waiting(); waiting != 0 {
+		t.Error("a stream that really moved on released nothing")
+	}
+}
+
+func TestALateEventIsEvaluatedAndCounted(t *testing.T) {
+	h, log := newHarness(t, "", NewBudget(64)), synth.NewLog(1)
+	for _, step := range []time.Duration{50000 * time.Hour, -50000 * time.Hour, time.Minute, -lateness} {
+		log.Now = log.Now.Add(step)
+		log.Call(synth.User(account, "bo"), "iam", "ListUsers", nil)
+		h.send(false, last(log)...)
+	}
+	log.Now = log.Now.Add(-100 * time.Hour)
+	log.Call(synth.User(account, "ann"), "iam", "DeleteUser", nil)
+	if got := h.send(false, last(log)...); !strings.Contains(got, "ann deleted user") || h.Stats.Late != 1 {
+		t.Errorf("%d late; alerts: %s", h.Stats.Late, got)
+	}
+}
+
+func TestABurstThatTurnsOutToBeginEarlierIsWithdrawn(t *testing.T) {
+	h, log := newHarness(t, "", NewBudget(64)), synth.NewLog(1)
+	start := log.Now
+	for _, minute := range []time.Duration{0, 1, 2, 3, 4, 25, 26, 27, 28, 29, -1, 18} {
+		log.Now = start.Add(minute * time.Minute)
+		log.Login(synth.User(account, "ann"), "Failure")
+		h.send(false, log.Records[len(log.Records)-1])
+		h.mustEqual(scan(t, builtIn(), log.Records))
+	}
+}
+
+func TestALiveSessionKeepsItsExpiredAncestors(t *testing.T) {
+	h, log := newHarness(t, "", NewBudget(64)), synth.NewLog(1)
+	c := synth.User(account, "ann")
+	for range 40 {
+		log.Now = log.Now.Add(50 * time.Minute)
+		c = log.Assume(c, account, "Juggle", "s")
+		h.send(false, last(log)...)
+	}
+	log.Call(c, "iam", "DeleteUser", nil)
+	if got := h.send(false, last(log)...); !strings.Contains(got, "ann through Juggle, then 38 more roles, then Juggle, deleted") {
+		t.Errorf("got %.300s", got)
+	}
+}
+
+func TestStateLevelsOffAndIsCapped(t *testing.T) {
+	log := synth.NewLog(1)
+	log.Generate(synth.Mixes()["hostile"], 15000, time.Minute)
+	roomy, tight := newHarness(t, "", NewBudget(64)), newHarness(t, "", Budget{100 << 10, 10 << 10, 2 << 10})
+	var sizes []int
+	for batch := range slices.Chunk(log.Records, 50) {
+		roomy.send(false, batch...)
+		tight.send(false, batch...)
+		if sizes = append(sizes, roomy.Size()); tight.Size() > 112<<10 {
+			t.Fatalf("the capped state has %d bytes", tight.Size())
+		}
+	}
+	early, late := slices.Max(sizes[:100]), slices.Max(sizes[200:])
+	if late > early*5/4 || roomy.Evicted > 0 || tight.Evicted == 0 {
+		t.Error("sizes", early, late, "; evicted", roomy.Evicted, tight.Evicted)
+	}
+}

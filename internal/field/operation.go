@@ -1,0 +1,27 @@
+package field
+
+import (
+	"encoding/binary"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/tracewarden/tracewarden/normalize"
+)
+
+// Operation identifies what an event records. It is the same for duplicates,
+// which share id, time and action, and for the several records of one operation.
+func Operation(e *normalize.Event) uint64 {
+	var buffer [192]byte
+	b := append(append(buffer[:0], e.Action...), 0)
+	switch {
+	case e.SharedID != "":
+		return xxhash.Sum64(append(b, e.SharedID...))
+	case e.ID != "":
+		b = append(b, e.ID...)
+	default:
+		for _, s := range [...]string{e.Principal.ID, e.Principal.Name, e.Source.Address, e.Object} {
+			b = append(append(b, s...), 0)
+		}
+	}
+	return xxhash.Sum64(binary.LittleEndian.AppendUint64(b, uint64(e.Time.UnixMicro())))
+}

@@ -1,0 +1,93 @@
+package state
+
+import (
+	"bytes"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	bolt "go.etcd.io/bbolt"
+)
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func read(folder string) (Changes, error) {
+	entries := Changes{}
+	s, err := Open(folder, func(k Key, v []byte) error {
+		entries[k] = v
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return entries, s.Close()
+}
+
+func filled(t *testing.T) (folder string, entries Changes) {
+	folder, entries = t.TempDir(), Changes{}
+	s, err := Open(folder, nil)
+	must(t, err)
+	changes := Changes{{Kind: Clock}: []byte("to be deleted")}
+	must(t, s.Commit(changes))
+	changes.Delete(Key{Kind: Clock})
+	for i := range uint64(300) {
+		k := Key{Kind: Fact, Number: i}
+		changes[k] = bytes.Repeat(fmt.Append(nil, i), 100)
+		entries[k] = changes[k]
+	}
+	must(t, s.Commit(changes))
+	must(t, s.Close())
+	return folder, entries
+}
+
+func TestDamageIsRefusedAndLeftAsItIs(t *testing.T) {
+	folder, want := filled(t)
+	path := filepath.Join(folder, fileName)
+	good, err := os.ReadFile(path)
+	must(t, err)
+	random, refused := rand.New(rand.NewPCG(1, 1)), 0
+	damaged := [][]byte{nil, []byte("no database"), good[:len(good)/4], bytes.Repeat([]byte{7}, len(good))}
+	for range 60 {
+		// The first two pages are bbolt's own, and it recovers from the loss of one as from a torn write.
+		bad, at := bytes.Clone(good), 2*os.Getpagesize()+random.IntN(100<<10)
+		clear(bad[at:min(len(bad), at+1+random.IntN(5000))])
+		damaged = append(damaged, bad)
+	}
+	for i, bad := range damaged {
+		must(t, os.WriteFile(path, bad, 0o600))
+		got, err := read(folder)
+		if err == nil { // Only unused bytes were hit.
+			if diff := cmp.Diff(want, got); diff != "" {
+				t.Fatalf("damage %d went unnoticed", i)
+			}
+			continue
+		}
+		refused++
+		if after, _ := os.ReadFile(path); !strings.Contains(err.Error(), "is damaged") || !bytes.Equal(after, bad) {
+			t.Fatalf("damage %d: changed %v: %v", i, !bytes.Equal(after, bad), err)
+		}
+	}
+	if refused < len(damaged)/2 {
+		t.Errorf("only %d were refused", refused)
+	}
+}
+
+func TestALaterFormatIsRefused(t *testing.T) {
+	folder, _ := filled(t)
+	db, err := bolt.Open(filepath.Join(folder, fileName), 0o600, nil)
+	must(t, err)
+	must(t, db.Update(func(tx *bolt.Tx) error { return tx.Bucket([]byte(metaBucket)).Put([]byte(versionKey), []byte("2")) }))
+	must(t, db.Close())
+	if _, err := read(folder); err == nil || !strings.Contains(err.Error(), `format version is "2"`) {
+		t.Error(err)
+	}
+}
