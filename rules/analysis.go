@@ -59,19 +59,30 @@ func (a *analysis) analyse(r *Rule) error {
 				}
 			}
 		}
-		routes := slices.DeleteFunc(a.body(d.Body, bindings{}), func(r route) bool { return len(r.clouds(a.tables)) == 0 })
+		routes := a.body(d.Body, bindings{})
+		for i := range routes {
+			if len(r.Clouds) > 0 {
+				routes[i].conditions = append(slices.Clip(routes[i].conditions), condition{field: field.Named("cloud"), values: r.Clouds})
+			}
+		}
+		routes = slices.DeleteFunc(routes, func(r route) bool { return len(r.clouds(a.tables)) == 0 })
 		if len(routes) == 0 && len(a.errs) == 0 {
 			a.fail(d.Location, errors.New("no event can reach this match: its conditions exclude each other, or its table is empty"))
 		}
 		r.routes = append(r.routes, routes...)
 		paths = append(paths, a.inputPaths(d)...)
 	}
+	r.Clouds = nil
 	for _, cloud := range field.Named("cloud").Values() {
 		if slices.ContainsFunc(r.routes, func(r route) bool { return slices.Contains(r.clouds(a.tables), cloud) }) {
 			r.Clouds = append(r.Clouds, cloud)
 		}
 	}
-	r.reads = readsOf(paths)
+	for _, route := range r.routes {
+		r.Tables = append(r.Tables, route.tables...)
+	}
+	slices.Sort(r.Tables)
+	r.Tables, r.reads = slices.Compact(r.Tables), readsOf(paths)
 	return errors.Join(a.errs...)
 }
 

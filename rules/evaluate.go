@@ -96,7 +96,7 @@ func (ev *Evaluator) Evaluate(e *normalize.Event) []Result {
 		for _, r := range ev.set.rules {
 			if inputErr != nil {
 				ev.add(r, nil, inputErr)
-			} else if !r.Disabled {
+			} else if !r.Disabled && slices.Contains(r.Clouds, e.Cloud) {
 				matches, err := ev.run(r, input, nil)
 				ev.add(r, matches, err)
 			}

@@ -49,10 +49,15 @@ type Set struct {
 	txn      storage.Transaction // read-only, and open for the set's life
 	timeout  time.Duration
 	plain    bool
+
+	attackVersion string
 }
 
 // Rules returns the rules by id, disabled ones too.
 func (s *Set) Rules() []*Rule { return slices.Clone(s.rules) }
+
+// AttackVersion returns the version of MITRE ATT&CK that data.attack follows.
+func (s *Set) AttackVersion() string { return s.attackVersion }
 
 // Rule returns the rule with this id, or an error that suggests one.
 func (s *Set) Rule(id string) (*Rule, error) {
@@ -106,10 +111,14 @@ func Load(o Options) (*Set, error) {
 }
 
 func (s *Set) describe(t *tree, o Options) error {
-	var attack struct{ Techniques map[string]Technique }
+	var attack struct {
+		Version    string
+		Techniques map[string]Technique
+	}
 	if err := convert(t.data["attack"], &attack); err != nil {
 		return fmt.Errorf("data.attack: %w", err)
 	}
+	s.attackVersion = attack.Version
 	packages := map[string][]*ast.Module{}
 	for _, file := range slices.Sorted(maps.Keys(t.modules)) {
 		m := t.modules[file]

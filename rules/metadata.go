@@ -43,6 +43,7 @@ type metadata struct {
 		Message  string         `yaml:"message"`
 		Benign   string         `yaml:"benign"`
 		Next     string         `yaml:"next"`
+		Clouds   []string       `yaml:"clouds"`
 		Group    Group          `yaml:"group"`
 		Settings map[string]any `yaml:"settings"`
 	} `yaml:"custom"`
@@ -82,7 +83,7 @@ func describe(id string, modules []*ast.Module, attack map[string]Technique) (*R
 			ID: id, File: file, Title: meta.Title, Description: oneLine(meta.Description),
 			Severity: custom.Severity, Message: cmp.Or(oneLine(custom.Message), defaultMessage),
 			Benign: oneLine(custom.Benign), Next: oneLine(custom.Next),
-			Group: custom.Group, Settings: custom.Settings,
+			Group: custom.Group, Settings: custom.Settings, Clouds: custom.Clouds,
 		}
 		for _, id := range custom.Attack {
 			t := attack[id]
@@ -111,6 +112,11 @@ func (r *Rule) check() error {
 	for _, t := range r.Attack {
 		if !techniqueID.MatchString(t.ID) {
 			return fmt.Errorf("attack: %q is not an ATT&CK technique id such as T1078.004", t.ID)
+		}
+	}
+	for _, cloud := range r.Clouds {
+		if ok, hint := field.Named("cloud").Allows(cloud); !ok {
+			return fmt.Errorf("clouds: no event has the cloud %q; %s", cloud, hint)
 		}
 	}
 	known := []string{"who", "did", "where", "address", "detail", "count", "distinct"}

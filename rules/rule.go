@@ -32,6 +32,8 @@ type Rule struct {
 	Clouds   []string `json:"clouds"`
 	Disabled bool     `json:"disabled,omitempty"`
 	File     string   `json:"file"`
+	// Tables are those of data.operations that lead to the rule.
+	Tables []string `json:"tables,omitempty"`
 
 	index  int
 	query  ast.Body

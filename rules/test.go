@@ -150,7 +150,7 @@ func testBuiltins(t TestOptions) []*tester.Builtin {
 			Decl: &ast.Builtin{Name: name, Decl: declaration},
 			Func: rego.FunctionDyn(&rego.Function{Name: name, Decl: declaration}, func(_ rego.BuiltinContext, terms []*ast.Term) (*ast.Term, error) {
 				var args [][]byte
-				for _, term := range terms {
+				for _, term := range terms[:declaration.Arity()] { // The last may be the output variable.
 					value, err := ast.JSON(term.Value)
 					text, marshalErr := json.Marshal(value)
 					if err := cmp.Or(err, marshalErr); err != nil {

@@ -90,3 +90,27 @@ func (f *configFlags) load() (*config.Config, error) {
 	}
 	return c, nil
 }
+
+func (f *configFlags) loadRules() (*config.Config, *rules.Set, error) {
+	c, err := f.load()
+	if err != nil {
+		return nil, nil, err
+	}
+	set, err := c.LoadRules(c.RuleOptions())
+	return c, set, err
+}
+
+func (f *configFlags) completeRules(*cobra.Command, []string, string) (ids []string, _ cobra.ShellCompDirective) {
+	if _, set, err := f.loadRules(); err == nil {
+		for _, r := range set.Rules() {
+			ids = append(ids, cobra.CompletionWithDesc(r.ID, r.Title))
+		}
+	}
+	return ids, cobra.ShellCompDirectiveNoFileComp
+}
+
+// addRuleChoice adds --rule.
+func (f *configFlags) addRuleChoice(cmd *cobra.Command, ids *[]string, usage string) {
+	cmd.Flags().StringSliceVar(ids, "rule", nil, usage)
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("rule", f.completeRules))
+}

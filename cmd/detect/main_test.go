@@ -110,6 +110,12 @@ func TestScripts(t *testing.T) {
 	})
 }
 
+func TestTheCatalogueIsCurrent(t *testing.T) {
+	if page, err := os.ReadFile("../../docs/rules.md"); err != nil || string(page) != detect(t, "rules", "list", "--format", "markdown") {
+		t.Errorf("run: go run ./cmd/detect rules list --format markdown > docs/rules.md (%v)", err)
+	}
+}
+
 // Each console block of these pages is run from the project's root, and must print what it shows. "..." is any lines.
 func TestTheManualShowsRealOutput(t *testing.T) {
 	pages, _ := filepath.Glob("../../docs/*.md")

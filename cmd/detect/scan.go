@@ -51,7 +51,7 @@ the compression are recognised by content. The summary goes to stderr.`,
 	severityFlag(cmd, &s.failOn, "fail-on", "exit with 1 if an alert is at least low|medium|high|critical")
 	severityFlag(cmd, &s.minSeverity, "min-severity", "run only the rules of at least this severity")
 	timeFlags(cmd, &s.since, &s.until)
-	cmd.Flags().StringSliceVar(&s.only, "rule", nil, "run only the rules with these `ids`")
+	s.config.addRuleChoice(cmd, &s.only, "run only the rules with these `ids`")
 	cmd.Flags().StringVar(&s.undelivered, "undelivered", undeliveredFile, "keep the alerts that Elasticsearch did not take in this `file`")
 	return cmd
 }

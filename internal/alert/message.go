@@ -29,7 +29,7 @@ func message(g *group.Group, e *normalize.Event, detail string, others int) stri
 		out.WriteString(literal)
 		switch name {
 		case "who":
-			out.WriteString(who(e))
+			out.WriteString(Who(e))
 		case "did":
 			out.WriteString(Did(e))
 		case "where":
@@ -81,8 +81,8 @@ func Where(cloud, account string) string {
 	return name + " " + short(cmp.Or(account, "(not logged)"))
 }
 
-// who leads with the person: "ann (account 333) through Hop, then Admin,".
-func who(e *normalize.Event) string {
+// Who leads with the person: "ann (account 333) through Hop, then Admin,".
+func Who(e *normalize.Event) string {
 	actor := group.Actor(e)
 	name := Name(actor)
 	if actor.Account != "" && actor.Account != cmp.Or(e.Target.Account, e.Account) && actor.Kind != normalize.KindAccount {

@@ -81,3 +81,9 @@ func (b *Batch) Finish() (groups []*group.Group, stats Stats, err error) {
 	}
 	return b.groups.Groups(), stats, err
 }
+
+// Find is [group.Table.Find], for use after Finish.
+func (b *Batch) Find(m *group.Match) (*group.Group, int) { return b.groups.Find(m) }
+
+// Attribute fills an event's lineage from all that was read, for use after Finish.
+func (b *Batch) Attribute(e *normalize.Event) { b.graph.Attribute(e) }

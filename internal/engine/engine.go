@@ -63,9 +63,7 @@ func (w *Worker) Event(e *normalize.Event, at input.Place) {
 
 // attribute evaluates an event with what is known of its session now.
 func (w *Worker) attribute(e *normalize.Event, at input.Place) {
-	if lineage.Applies(e) {
-		w.graph.Attribute(e)
-	}
+	w.graph.Attribute(e)
 	w.evaluate(e, at)
 }
 

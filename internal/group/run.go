@@ -49,6 +49,23 @@ func (s *series) runs() (runs []run) {
 	return runs
 }
 
+func runFrom(c *cell) run {
+	r := run{c}
+	for next := c.series.cells[c.slot+1]; c.joins(next) && len(r) < maxRunCells; next = c.series.cells[c.slot+1] {
+		r, c = append(r, next), next
+	}
+	return r
+}
+
+// start returns the first cell of the run that c is in.
+func (c *cell) start() *cell {
+	first := c
+	for before := c.series.cells[c.slot-1]; before.joins(first); before = c.series.cells[first.slot-1] {
+		first = before
+	}
+	return c.series.cells[c.slot-(c.slot-first.slot)%maxRunCells]
+}
+
 // group returns nil if the run does not meet its rule's threshold.
 func (r run) group() *Group {
 	s := r[0].series

@@ -70,23 +70,6 @@ func (s *tracking) withdraw(start *cell) {
 	}
 }
 
-func runFrom(c *cell) run {
-	r := run{c}
-	for next := c.series.cells[c.slot+1]; c.joins(next) && len(r) < maxRunCells; next = c.series.cells[c.slot+1] {
-		r, c = append(r, next), next
-	}
-	return r
-}
-
-// start returns the first cell of the run that c is in.
-func (c *cell) start() *cell {
-	first := c
-	for before := c.series.cells[c.slot-1]; before.joins(first); before = c.series.cells[first.slot-1] {
-		first = before
-	}
-	return c.series.cells[c.slot-(c.slot-first.slot)%maxRunCells]
-}
-
 // Changes returns the groups that matches were added to since the last call,
 // and the alerts that are withdrawn.
 func (t *Table) Changes() (groups []*Group, withdrawn []Withdrawal) {

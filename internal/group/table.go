@@ -129,6 +129,22 @@ func (t *Table) Notes() map[string]int {
 	return maps.Clone(t.notes)
 }
 
+// Find returns the group that an added match is in. If that is below its rule's
+// threshold, the group is nil, and nearby is how many events its run has.
+func (t *Table) Find(m *Match) (g *Group, nearby int) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	s := t.series[string(m.AppendName(nil))]
+	if s == nil || s.cells[m.Event.Time.Unix()/s.window()] == nil {
+		return nil, 0
+	}
+	r := runFrom(s.cell(m.Event.Time.Unix() / s.window()).start())
+	for _, c := range r {
+		nearby += c.count
+	}
+	return r.group(), nearby
+}
+
 // Groups returns every group that meets its rule's threshold, worst first, then oldest first.
 func (t *Table) Groups() []*Group {
 	t.mu.Lock()

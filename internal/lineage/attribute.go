@@ -25,11 +25,6 @@ const (
 	gapForeign   = "foreign"
 )
 
-// Applies reports whether attribution can change the event.
-func Applies(e *normalize.Event) bool {
-	return Depends(e) || len(e.Delegation) > 0 || e.Principal.Kind == normalize.KindAssumed
-}
-
 // Depends reports whether other records can change the event's attribution.
 func Depends(e *normalize.Event) bool {
 	p := &e.Principal
@@ -65,6 +60,9 @@ func MayChange(e *normalize.Event, field string) bool {
 // whether the result is settled, so that no fact still to come should change it,
 // and if not, the access key whose grant could settle it.
 func (g *Graph) Attribute(e *normalize.Event) (settled bool, awaits string) {
+	if !Depends(e) && len(e.Delegation) == 0 && e.Principal.Kind != normalize.KindAssumed {
+		return true, ""
+	}
 	g.mu.RLock()
 	defer g.mu.RUnlock()
 	if needsLogin(e) {

@@ -28,9 +28,7 @@ func attribute(t *testing.T, records [][]byte) map[string]normalize.Event {
 		events[e.Object] = e
 	}
 	for object, e := range events {
-		if lineage.Applies(&e) {
-			graph.Attribute(&e)
-		}
+		graph.Attribute(&e)
 		events[object] = e
 	}
 	return events

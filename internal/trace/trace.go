@@ -150,9 +150,7 @@ func (t *Tracer) Trees() []*Node {
 	for _, key := range slices.Sorted(maps.Keys(t.callers)) {
 		c := t.callers[key]
 		e := c.event
-		if lineage.Applies(&e) {
-			t.graph.Attribute(&e)
-		}
+		t.graph.Attribute(&e)
 		if !c.asked && !t.names(&e.Principal) && !slices.ContainsFunc(e.Chain, func(h normalize.Hop) bool { return t.names(&h.From) || h.EventID == t.who }) {
 			continue
 		}
