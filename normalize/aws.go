@@ -69,7 +69,7 @@ func mapAWS(record tape.Value, e *Event) (err error) {
 		}
 	}
 	switch {
-	case source == "" || m.Action == "":
+	case source == "" || m.Action == "" || strings.HasPrefix(source, "aws:"): // The last is a Lambda trigger's envelope.
 		return ErrNotRecord
 	case alibaba:
 		return errors.New("this is an Alibaba Cloud ActionTrail record, and that cloud is not supported")

@@ -11,7 +11,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tracewarden/tracewarden/internal/input"
-	"github.com/tracewarden/tracewarden/internal/output"
 	"github.com/tracewarden/tracewarden/internal/printable"
 	"github.com/tracewarden/tracewarden/normalize"
 )
@@ -52,7 +51,7 @@ This is what rules see as input, less origin, chain, request and raw.`,
 		if err := cmp.Or(out.Flush(), writeErr); err != nil {
 			return a.wrote(err)
 		}
-		a.summarize(output.InputSummary(stats, len(r.sources)))
+		a.summarize(r.summary(stats))
 		return r.outcome(ctx, stats)
 	}
 	return cmd

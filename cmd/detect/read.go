@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tracewarden/tracewarden/internal/bucket"
 	"github.com/tracewarden/tracewarden/internal/engine"
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/internal/output"
@@ -24,8 +25,10 @@ const maxShownPerFile = 20
 // reading is the input side of the commands that take paths.
 type reading struct {
 	*app
-	rejectedPath string
-	sources      []input.Source
+	rejectedPath   string
+	bucket         bucket.Options
+	sources        []input.Source
+	foldersLeftOut int
 
 	mu       sync.Mutex
 	shown    map[string]int
@@ -36,6 +39,8 @@ type reading struct {
 func (a *app) newReading(cmd *cobra.Command) *reading {
 	r := &reading{app: a, shown: map[string]int{}}
 	cmd.Flags().StringVar(&r.rejectedPath, "rejected", "", "save rejected records, with place and cause, to this `file`")
+	cmd.Flags().StringVar(&r.bucket.Endpoint, "endpoint", "", "reach s3:// and obs:// paths at this `URL`")
+	cmd.Flags().StringVar(&r.bucket.Region, "region", "", "the `region` of s3:// and obs:// paths")
 	return r
 }
 
@@ -56,7 +61,7 @@ func (r *reading) list(cmd *cobra.Command, paths []string) error {
 			}
 			continue
 		}
-		found, err := input.Files(path)
+		found, err := r.find(cmd.Context(), path)
 		if err != nil {
 			missing, found = append(missing, fmt.Errorf("%s: %w", path, err)), []input.Source{input.Failed(path, err)}
 		}
@@ -66,6 +71,24 @@ func (r *reading) list(cmd *cobra.Command, paths []string) error {
 		return errors.Join(missing...)
 	}
 	return nil
+}
+
+func (r *reading) find(ctx context.Context, path string) ([]input.Source, error) {
+	if !bucket.IsPath(path) {
+		return input.Files(path)
+	}
+	sources, leftOut, err := bucket.List(ctx, path, r.bucket)
+	r.foldersLeftOut += leftOut
+	return sources, err
+}
+
+// summary says what was read, skipped and rejected.
+func (r *reading) summary(stats *engine.Stats) []output.Line {
+	lines := output.InputSummary(stats, len(r.sources))
+	if r.foldersLeftOut > 0 {
+		lines = append(lines, output.Line{Label: "Not read", Text: output.Count(r.foldersLeftOut, "bucket folder") + " dated outside --since and --until"})
+	}
+	return lines
 }
 
 // read runs the handlers over the sources, with a progress bar if wanted.

@@ -36,11 +36,13 @@ func (a *app) scan() *cobra.Command {
 		Short: "Run the detections over audit logs",
 		Long: `Run the detections over audit logs, and print the alerts, worst first.
 
-A PATH is a file, a folder, or - for standard input. The cloud, the container and
-the compression are recognised by content. The summary goes to stderr.`,
+A PATH is a file, a folder, s3://BUCKET/PREFIX, obs://BUCKET/PREFIX, or - for
+standard input. The cloud, the container and the compression are recognised by
+content. The summary goes to stderr.`,
 		Example: `  detect scan testdata/demo
   detect scan --format ndjson --config tracewarden.yaml logs/ > alerts.ndjson
   detect scan --elasticsearch https://search.example.com:9200 logs/
+  detect scan --since 2026-03-01 s3://our-trail/AWSLogs/
   aws cloudtrail lookup-events | detect scan --fail-on high`,
 		RunE: s.run,
 	}
@@ -72,6 +74,7 @@ func (s *scan) run(cmd *cobra.Command, paths []string) error {
 		}
 		defer writer.Close()
 	}
+	s.bucket.Since, s.bucket.Until = s.since, s.until
 	listed := make(chan error, 1)
 	go func() { listed <- s.list(cmd, paths) }()
 	options := c.RuleOptions()
@@ -90,7 +93,7 @@ func (s *scan) run(cmd *cobra.Command, paths []string) error {
 	groups, stats, lost := batch.Finish()
 
 	problems := []error{s.wrote(output.Alerts(os.Stdout, s.format, groups))}
-	summary := append(output.InputSummary(&stats, len(s.sources)), output.AlertSummary(&stats, groups)...)
+	summary := append(s.summary(&stats), output.AlertSummary(&stats, groups)...)
 	// Half a log can lack the grant that would have kept a rule quiet, so a partial result is not stored.
 	if writer != nil && ctx.Err() == nil {
 		line, err := s.deliver(ctx, writer, groups)

@@ -51,7 +51,7 @@ WHO is an access key, an ARN or URN, an event id, or the name of a role, user or
 		} else {
 			err = output.Lines(os.Stdout, trace.Lines(trees, output.StyleOf(os.Stdout)))
 		}
-		if a.summarize(output.InputSummary(stats, len(r.sources))); len(trees) == 0 {
+		if a.summarize(r.summary(stats)); len(trees) == 0 {
 			a.log.Warn().Msgf("no key, URN, event, role or name in these logs is %q", args[0])
 		}
 		return cmp.Or(a.wrote(err), r.outcome(cmd.Context(), stats))

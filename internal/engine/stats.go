@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"strings"
 	"time"
 
 	"github.com/tracewarden/tracewarden/internal/input"
@@ -14,6 +15,8 @@ type Stats struct {
 	Events, Rejected int
 	// Outside is how many of the events were outside the chosen time range.
 	Outside int
+	// Garbled is how many had bytes that are not UTF-8 in the caller's or the object's name.
+	Garbled int
 	// Late is how many came to a stream later than its lateness.
 	Late        int
 	First, Last time.Time
@@ -48,7 +51,9 @@ type Tally struct {
 
 // Count counts an event.
 func (t *Tally) Count(e *normalize.Event) {
-	t.Stats.Events++
+	if t.Stats.Events++; strings.Contains(e.Principal.Name, "\uFFFD") || strings.Contains(e.Object, "\uFFFD") {
+		t.Stats.Garbled++
+	}
 	t.Stats.span(e.Time, e.Time)
 	add(&t.Stats.Clouds, e.Cloud, 1)
 }
@@ -91,6 +96,7 @@ func (s *Stats) Merge(other *Stats) {
 	s.Rejected += other.Rejected
 	s.Outside += other.Outside
 	s.Late += other.Late
+	s.Garbled += other.Garbled
 	s.span(other.First, other.Last)
 	for cloud, n := range other.Clouds {
 		add(&s.Clouds, cloud, n)

@@ -111,6 +111,15 @@ func (r *Reader) record(v tape.Value) {
 			return
 		}
 	}
+	// Logs Insights gives each result as a list of fields, of which one is the record.
+	if name := v.Get("field").Text(); name != "" && v.Get("value").Exists() {
+		if name == "@message" {
+			r.unwrap(v.Get("value"), envelope{})
+		} else if name[0] != '@' {
+			r.reject("a Logs Insights result needs the field @message, and no other but @ fields", v.Raw())
+		}
+		return
+	}
 	cause := err.Error()
 	for _, export := range refused {
 		if v.Get(export.path...).Exists() {

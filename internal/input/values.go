@@ -17,6 +17,9 @@ const byteOrderMark = "\uFEFF"
 // export, or the mark of a file that was appended to another.
 var linePrefix = regexp.MustCompile(`^(?:` + byteOrderMark + `|\x1e|\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[+-][\d:]+)[ \t])`)
 
+// envelopeRest is how an envelope goes on after its list.
+var envelopeRest = regexp.MustCompile(`^(?:}|,\s*"[^"]*"\s*:)`)
+
 // values reads JSON values, however they are separated, to the end of the text.
 func (r *Reader) values(c *cursor) {
 	for c.next() {
@@ -41,7 +44,10 @@ func (r *Reader) stray(c *cursor) {
 		c.advance(len(prefix))
 		return
 	}
-	r.locate(c)
+	if r.locate(c); strings.HasPrefix(c.last, "{") { // More records may follow on this line.
+		r.abandon(c, "not JSON", c.opening())
+		return
+	}
 	text, start := c.text, c.offset
 	// Before the first record, lines of prose are one fault and not one each.
 	for prose := true; prose; {
@@ -65,6 +71,10 @@ func (r *Reader) stray(c *cursor) {
 func (r *Reader) value(c *cursor) bool {
 	if r.locate(c); c.text[0] == '[' {
 		return r.list(c)
+	}
+	// Among objects, a string is what is left of one, and its closing quote may be the next one's.
+	if c.text[0] == '"' && strings.HasPrefix(c.last, "{") && !strings.HasPrefix(c.peek(2), `"{`) {
+		return r.abandon(c, "not an audit record", c.opening())
 	}
 	v, n, err := r.parser.Parse(c.text)
 	for errors.Is(err, tape.ErrShort) && len(c.text) <= maxRecordBytes && c.more() {
@@ -106,6 +116,9 @@ func (r *Reader) listIn(c *cursor, n int) bool {
 	c.advance(n)
 	if !r.list(c) {
 		return false
+	}
+	if c.next() && !envelopeRest.MatchString(c.peek(128)) { // Damage closed the list early.
+		return r.abandon(c, "not JSON", c.opening())
 	}
 	return r.land(c, c.skip(depth, ""))
 }

@@ -29,6 +29,9 @@ func InputSummary(stats *engine.Stats, files int) []Line {
 	if stats.Outside > 0 {
 		lines = append(lines, Line{"Left out", Count(stats.Outside, "event") + " outside --since and --until"})
 	}
+	if stats.Garbled > 0 {
+		lines = append(lines, Line{"Garbled", Count(stats.Garbled, "event") + " with a name that is not UTF-8; save the logs as UTF-8 to keep such names"})
+	}
 	skipped := "0"
 	if len(stats.Skipped) > 0 {
 		skipped = counts(stats.Skipped, Count)
