@@ -79,7 +79,10 @@ func (r *awsRecord) principal(e *Event) {
 		case "invokedBy":
 			p.InvokedBy = text(v)
 		case "sessionContext":
-			context = v
+			for range v.Members() { // An empty one is none.
+				context = v
+				break
+			}
 		case "onBehalfOf":
 			onBehalf = v
 		case "inScopeOf":

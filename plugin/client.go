@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os/exec"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
@@ -22,6 +23,10 @@ import (
 type Options struct {
 	// Path is the detect binary.
 	Path string
+	// OnAlerts, which is required, stores alerts. They are acknowledged once it
+	// returns nil; until then they come again, also after a restart. It is never
+	// called concurrently, gets alerts in order, and must not call the client.
+	OnAlerts func([]*detectorv1.Alert) error
 	// SHA256, if set, is the binary's checksum in hex. It is checked before the binary runs.
 	SHA256 string
 	// ConfigFile is the path of a configuration, and ConfigYAML its text. Set at most one.
@@ -32,31 +37,38 @@ type Options struct {
 	Logger hclog.Logger
 }
 
-// A Result is what a call brought.
+// A Result says what became of the records of one call.
 type Result struct {
-	// Alerts count as taken once the next call is made or the client is closed,
-	// so store them first. Until then, a restart brings them again.
-	Alerts []*detectorv1.Alert
-	// Rejections are the first 1,000 of Rejected.
-	Rejections                []*detectorv1.Rejection
 	Events, Skipped, Rejected int
-	// Undelivered, after Flush, is how many alerts Elasticsearch has yet to take.
-	Undelivered int
+	// Rejections are the first 1,000 of Rejected.
+	Rejections []*detectorv1.Rejection
 }
 
-// A Client is a running plugin. It is safe for concurrent use, and gives each alert to one caller.
-type Client struct {
-	process *goplugin.Client
-	rpc     detectorv1.DetectorClient
+const (
+	// pollInterval is how often the client asks for the alerts of events that waited.
+	pollInterval = 250 * time.Millisecond
+	closeTimeout = 5 * time.Second
+)
 
-	mu    sync.Mutex
-	taken uint64 // the sequence of the last alert given to a caller
+// A Client is a running plugin. It is safe for concurrent use.
+type Client struct {
+	process  *goplugin.Client
+	rpc      detectorv1.DetectorClient
+	onAlerts func([]*detectorv1.Alert) error
+	durable  bool
+	stop     context.CancelFunc
+	polling  sync.WaitGroup
+
+	handling sync.Mutex
+	taken    atomic.Uint64 // the sequence of the last alert that onAlerts took
 }
 
 // Start runs and configures the plugin, over mutual TLS. The caller must Close it.
 func Start(ctx context.Context, o Options) (*Client, error) {
 	request := &detectorv1.ConfigureRequest{StateFolder: o.StateFolder, Configuration: &detectorv1.Configuration{}}
 	switch {
+	case o.OnAlerts == nil:
+		return nil, errors.New("starting the plugin: OnAlerts is required")
 	case o.ConfigFile != "" && o.ConfigYAML != "":
 		return nil, errors.New("starting the plugin: set ConfigFile or ConfigYAML, not both")
 	case o.ConfigFile != "":
@@ -78,11 +90,13 @@ func Start(ctx context.Context, o Options) (*Client, error) {
 		}
 		config.SecureConfig = &goplugin.SecureConfig{Checksum: sum, Hash: sha256.New()}
 	}
-	c := &Client{process: goplugin.NewClient(config)}
+	c := &Client{process: goplugin.NewClient(config), onAlerts: o.OnAlerts}
 	if err := c.connect(ctx, request); err != nil {
 		c.process.Kill()
 		return nil, fmt.Errorf("starting the plugin: %w", err)
 	}
+	ctx, c.stop = context.WithCancel(context.WithoutCancel(ctx))
+	c.polling.Go(func() { c.keepPolling(ctx, config.Logger) })
 	return c, nil
 }
 
@@ -96,59 +110,73 @@ func (c *Client) connect(ctx context.Context, request *detectorv1.ConfigureReque
 		return err
 	}
 	c.rpc = dispensed.(detectorv1.DetectorClient)
-	_, err = c.rpc.Configure(ctx, request)
+	response, err := c.rpc.Configure(ctx, request)
+	c.durable = response.GetDurable()
 	return err
 }
 
-// Send takes records, envelopes or whole files, up to MaxRequestBytes together,
-// and returns once their effects are stored. After any error it is safe to send them again.
+// Send takes records, envelopes or whole files, up to MaxRequestBytes together.
+// It returns once their effects are stored and OnAlerts has the alerts so far.
+// After any error it is safe to send them again.
 func (c *Client) Send(ctx context.Context, records ...[]byte) (*Result, error) {
-	response, err := c.rpc.Send(ctx, &detectorv1.SendRequest{Records: records, Acknowledge: c.acknowledged()})
+	response, err := c.rpc.Send(ctx, &detectorv1.SendRequest{Records: records, Acknowledge: c.taken.Load()})
 	if err != nil {
 		return nil, err
 	}
-	return &Result{
-		Alerts: c.take(response.GetAlerts()), Rejections: response.GetRejections(),
-		Events: int(response.GetEvents()), Skipped: int(response.GetSkipped()), Rejected: int(response.GetRejected()),
-	}, nil
+	result := &Result{int(response.GetEvents()), int(response.GetSkipped()), int(response.GetRejected()), response.GetRejections()}
+	return result, c.handle(response.GetAlerts())
 }
 
-// Poll returns the alerts of events that waited. If there is none, it waits up to wait for one.
-func (c *Client) Poll(ctx context.Context, wait time.Duration) (*Result, error) {
-	milliseconds := uint32(min(max(wait, 0), 24*time.Hour).Milliseconds())
-	response, err := c.rpc.Poll(ctx, &detectorv1.PollRequest{Acknowledge: c.acknowledged(), WaitMilliseconds: milliseconds})
+// Flush evaluates all waiting events now, and waits for delivery to Elasticsearch
+// for as long as that makes progress. Call it at the end of the input. It returns
+// how many alerts Elasticsearch has yet to take.
+func (c *Client) Flush(ctx context.Context) (undelivered int, err error) {
+	response, err := c.rpc.Flush(ctx, &detectorv1.FlushRequest{Acknowledge: c.taken.Load()})
 	if err != nil {
-		return nil, err
+		return 0, err
 	}
-	return &Result{Alerts: c.take(response.GetAlerts())}, nil
+	return int(response.GetUndelivered()), c.handle(response.GetAlerts())
 }
 
-// Flush evaluates all waiting events now, and waits for delivery to
-// Elasticsearch for as long as that makes progress. Call it at the end of the input.
-func (c *Client) Flush(ctx context.Context) (*Result, error) {
-	response, err := c.rpc.Flush(ctx, &detectorv1.FlushRequest{Acknowledge: c.acknowledged()})
+func (c *Client) poll(ctx context.Context) error {
+	response, err := c.rpc.Poll(ctx, &detectorv1.PollRequest{Acknowledge: c.taken.Load()})
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return &Result{Alerts: c.take(response.GetAlerts()), Undelivered: int(response.GetUndelivered())}, nil
+	return c.handle(response.GetAlerts())
 }
 
-func (c *Client) acknowledged() uint64 {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.taken
-}
-
-// take leaves out the alerts that a concurrent call has returned.
-func (c *Client) take(alerts []*detectorv1.Alert) (fresh []*detectorv1.Alert) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	for _, a := range alerts {
-		if a.GetSequence() > c.taken {
-			fresh, c.taken = append(fresh, a), a.GetSequence()
+func (c *Client) keepPolling(ctx context.Context, log hclog.Logger) {
+	for tick, failing := time.Tick(pollInterval), false; !c.Exited(); {
+		select {
+		case <-ctx.Done():
+			return
+		case <-tick:
 		}
+		err := c.poll(ctx)
+		if err != nil && !failing && ctx.Err() == nil {
+			log.Warn("collecting alerts", "error", err)
+		}
+		failing = err != nil
 	}
-	return fresh
+}
+
+// handle leaves out the alerts that a concurrent call has brought.
+func (c *Client) handle(alerts []*detectorv1.Alert) error {
+	c.handling.Lock()
+	defer c.handling.Unlock()
+	for len(alerts) > 0 && alerts[0].GetSequence() <= c.taken.Load() {
+		alerts = alerts[1:]
+	}
+	if len(alerts) == 0 {
+		return nil
+	}
+	last := alerts[len(alerts)-1].GetSequence()
+	if err := c.onAlerts(alerts); err != nil {
+		return fmt.Errorf("storing alerts: %w", err)
+	}
+	c.taken.Store(last)
+	return nil
 }
 
 // Rules lists the rules, disabled ones too.
@@ -179,12 +207,22 @@ func (c *Client) PID() int { return c.process.ReattachConfig().Pid }
 // Exited reports whether the plugin has ended. Then start another, and send again what got no answer.
 func (c *Client) Exited() bool { return c.process.Exited() }
 
-// Close acknowledges the last alerts and ends the plugin, without a Flush. It may be repeated.
+// Close ends the plugin. Events that wait stay in the state folder; without one,
+// they are flushed. OnAlerts is not called once it has returned. It may be repeated.
 func (c *Client) Close() {
-	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+	c.stop()
+	c.polling.Wait()
+	if !c.durable {
+		ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
+		_, _ = c.Flush(ctx) // If it fails, the polls below get its alerts.
+		cancel()
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
 	defer cancel()
-	// If this fails, the alerts come again after the next start.
-	_, _ = c.rpc.Poll(ctx, &detectorv1.PollRequest{Acknowledge: c.acknowledged()})
+	// The second poll acknowledges the first. What fails here the plugin keeps, or logs as lost.
+	if c.poll(ctx) == nil {
+		_ = c.poll(ctx)
+	}
 	c.process.Kill()
 }
 

@@ -6,23 +6,25 @@ import (
 	"log"
 
 	"github.com/tracewarden/tracewarden/plugin"
+	"github.com/tracewarden/tracewarden/plugin/detectorv1"
 )
 
 func ExampleStart() {
 	ctx, records := context.Background(), [][]byte{ /* from your pipeline */ }
 
-	detector, err := plugin.Start(ctx, plugin.Options{Path: "detect", StateFolder: "state"})
+	store := func(alerts []*detectorv1.Alert) error {
+		for _, alert := range alerts {
+			fmt.Println(alert.GetId(), alert.GetWithdrawn(), string(alert.GetDocument()))
+		}
+		return nil
+	}
+	detector, err := plugin.Start(ctx, plugin.Options{Path: "detect", StateFolder: "state", OnAlerts: store})
 	if err != nil {
 		log.Fatal(err)
 	}
 	defer detector.Close()
 
-	result, err := detector.Send(ctx, records...)
-	if err != nil {
+	if _, err := detector.Send(ctx, records...); err != nil {
 		log.Print(err, plugin.Retryable(err))
-		return
-	}
-	for _, alert := range result.Alerts {
-		fmt.Println(alert.GetId(), alert.GetWithdrawn(), string(alert.GetDocument()))
 	}
 }

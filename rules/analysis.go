@@ -53,6 +53,7 @@ func (a *analysis) analyse(r *Rule) error {
 			return fmt.Errorf("%s: match is a set: write `match contains {} if { ... }`", place(d.Location))
 		}
 		if literal, ok := d.Head.Key.Value.(ast.Object); ok {
+			r.Group.Keyed = r.Group.Keyed || literal.Get(ast.StringTerm("key")) != nil
 			for _, key := range literal.Keys() {
 				if name, ok := key.Value.(ast.String); ok && new(Match).member(string(name)) == nil {
 					a.fail(d.Location, unknownMember(string(name)))

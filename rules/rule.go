@@ -54,6 +54,8 @@ type Technique struct {
 type Group struct {
 	// By lists "principal", "origin" or input fields. With a match's key they name the group.
 	By []string `json:"by,omitempty" yaml:"by"`
+	// Keyed is set if the rule's code gives its matches a key.
+	Keyed bool `json:"keyed,omitempty"`
 	// Per gives one alert for each such period of UTC time.
 	Per time.Duration `json:"per,omitempty" yaml:"per"`
 	// Within gives one alert for each run of matches at most this far apart,

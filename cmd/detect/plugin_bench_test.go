@@ -29,9 +29,9 @@ func BenchmarkPlugin(b *testing.B) {
 				h := startHost(b, plugin.Options{StateFolder: b.TempDir()})
 				b.StartTimer()
 				for batch := range slices.Chunk(records, pluginBatch) {
-					h.keep(h.Send(b.Context(), batch...))
+					h.send(batch...)
 				}
-				h.keep(h.Flush(b.Context()))
+				h.flush()
 				h.Close()
 			}
 			b.ReportMetric(float64(b.N*len(records))/b.Elapsed().Seconds(), "events/s")

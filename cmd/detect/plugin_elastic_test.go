@@ -30,7 +30,7 @@ func TestThePluginLosesNothingToKillsOrAnOutage(t *testing.T) {
 					c.server.Start(t)
 				}
 			})
-			eventually(t, "all is delivered", func() bool { return h.keep(h.Flush(t.Context())).Undelivered == 0 })
+			eventually(t, "all is delivered", func() bool { return h.flush() == 0 })
 			if diff := difference(t, c.server, want); diff != "" {
 				t.Errorf("%.3000s", diff)
 			}

@@ -7,6 +7,7 @@ import (
 	"bytes"
 	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -25,6 +26,7 @@ import (
 
 	"github.com/tracewarden/tracewarden/internal/synth"
 	"github.com/tracewarden/tracewarden/plugin"
+	"github.com/tracewarden/tracewarden/plugin/detectorv1"
 )
 
 // A host keeps the latest revision of each alert.
@@ -34,7 +36,7 @@ type host struct {
 	options plugin.Options
 	mu      sync.Mutex
 	alerts  map[string]string
-	latest  map[string]int64
+	refuse  error // what OnAlerts returns
 }
 
 func startHost(t testing.TB, o plugin.Options) *host {
@@ -42,7 +44,8 @@ func startHost(t testing.TB, o plugin.Options) *host {
 	if o.Path = binary(); o.Logger == nil {
 		o.Logger = hclog.NewNullLogger()
 	}
-	h := &host{t: t, options: o, alerts: map[string]string{}, latest: map[string]int64{}}
+	h := &host{t: t, options: o, alerts: map[string]string{}}
+	h.options.OnAlerts = h.store
 	h.start()
 	t.Cleanup(func() { h.Close() })
 	return h
@@ -57,26 +60,47 @@ func (h *host) start() {
 	h.Client = client
 }
 
-func (h *host) keep(r *plugin.Result, err error) *plugin.Result {
+func (h *host) store(alerts []*detectorv1.Alert) error {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if h.refuse != nil {
+		return h.refuse
+	}
+	for _, a := range alerts {
+		if h.alerts[a.GetId()] = string(a.GetDocument()); a.GetWithdrawn() {
+			delete(h.alerts, a.GetId())
+		}
+	}
+	return nil
+}
+
+func (h *host) has(text string) bool {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	return strings.Contains(fmt.Sprint(h.alerts), text)
+}
+
+func (h *host) send(records ...[]byte) *plugin.Result {
 	h.t.Helper()
+	result, err := h.Send(context.Background(), records...)
 	if err != nil {
 		h.t.Fatal(err)
 	}
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	for _, a := range r.Alerts {
-		// Sequence orders a withdrawal too, however the callers' goroutines ran.
-		if id, sequence := a.GetId(), int64(a.GetSequence()); sequence > h.latest[id] {
-			if h.alerts[id], h.latest[id] = string(a.GetDocument()), sequence; a.GetWithdrawn() {
-				delete(h.alerts, id)
-			}
-		}
+	return result
+}
+
+func (h *host) flush() (undelivered int) {
+	h.t.Helper()
+	undelivered, err := h.Flush(context.Background())
+	if err != nil {
+		h.t.Fatal(err)
 	}
-	return r
+	return undelivered
 }
 
 func (h *host) mustEqual(ndjson string) {
 	h.t.Helper()
+	h.Close()
 	if diff := cmp.Diff(byID(h.t, ndjson), h.alerts); diff != "" || len(h.alerts) == 0 {
 		h.t.Fatalf("%d alerts:\n%.3000s", len(h.alerts), diff)
 	}
@@ -98,17 +122,16 @@ func (h *host) sendThroughKills(records [][]byte, kills int, each func(batch int
 		if each(i); slices.Contains(doomed, i) {
 			pid, killed := h.PID(), make(chan error)
 			time.AfterFunc(time.Duration(random.IntN(12000))*time.Microsecond, func() { killed <- syscall.Kill(pid, syscall.SIGKILL) })
-			result, err := h.Send(context.Background(), batch...)
+			_, err := h.Send(context.Background(), batch...)
 			if killErr := <-killed; killErr != nil || (err != nil && !plugin.Retryable(err)) {
 				h.t.Fatal(killErr, err)
 			}
 			h.Close()
 			if h.start(); err == nil {
-				h.keep(result, nil)
 				continue
 			}
 		}
-		h.keep(h.Send(context.Background(), batch...))
+		h.send(batch...)
 	}
 }
 
@@ -126,7 +149,7 @@ func TestAKilledPluginLosesNoAlertForItsHost(t *testing.T) {
 	records, want := disorderedTraffic(t, 3000)
 	h := startHost(t, plugin.Options{StateFolder: t.TempDir()})
 	h.sendThroughKills(records, 10, func(int) {})
-	h.keep(h.Flush(t.Context()))
+	h.flush()
 	h.mustEqual(want)
 }
 
@@ -137,8 +160,7 @@ func TestConcurrentCalls(t *testing.T) {
 	for part := range slices.Chunk(records, 100) {
 		running.Go(func() {
 			for batch := range slices.Chunk(part, 10) {
-				h.keep(h.Send(t.Context(), batch...))
-				h.keep(h.Poll(t.Context(), 0))
+				h.send(batch...)
 			}
 			if err := h.Reload(t.Context(), ""); err != nil {
 				t.Error(err)
@@ -146,7 +168,7 @@ func TestConcurrentCalls(t *testing.T) {
 		})
 	}
 	running.Wait()
-	h.keep(h.Flush(t.Context()))
+	h.flush()
 	h.mustEqual(want)
 }
 
@@ -157,37 +179,46 @@ func waitingEvent() []byte {
 	return log.Records[1]
 }
 
-func TestAQuietStreamReleasesWhatWaits(t *testing.T) {
-	h := startHost(t, plugin.Options{ConfigYAML: "lateness: 300ms"})
-	if h.keep(h.Send(t.Context(), waitingEvent())); len(h.alerts) == 0 {
-		h.keep(h.Poll(t.Context(), time.Minute))
-	}
-	if !strings.Contains(fmt.Sprint(h.alerts), "deleted user") {
-		t.Error(h.alerts)
+func TestWhatWaitsReachesTheHost(t *testing.T) {
+	for name, c := range map[string]struct {
+		config string
+		then   func(h *host)
+	}{
+		"in a quiet stream": {"lateness: 300ms", func(*host) {}},
+		"on SIGTERM":        {"", func(h *host) { _ = syscall.Kill(h.PID(), syscall.SIGTERM) }},
+		"on Close":          {"", func(h *host) { h.Close() }},
+	} {
+		h := startHost(t, plugin.Options{ConfigYAML: c.config})
+		h.send(waitingEvent())
+		c.then(h)
+		eventually(t, "the alert comes "+name, func() bool { return h.has("deleted user") })
 	}
 }
 
-func TestSIGTERMFlushes(t *testing.T) {
+func TestOnlyStoredAlertsAreAcknowledged(t *testing.T) {
 	h := startHost(t, plugin.Options{StateFolder: t.TempDir()})
-	h.keep(h.Send(t.Context(), waitingEvent()))
-	if err := syscall.Kill(h.PID(), syscall.SIGTERM); err != nil || len(h.alerts) > 0 {
-		t.Fatal(err, h.alerts)
+	restart := func(refuse error) {
+		h.Close()
+		h.refuse, h.alerts = refuse, map[string]string{}
+		h.start()
 	}
-	eventually(t, "the plugin exits", h.Exited)
-	h.start()
-	if h.keep(h.Poll(t.Context(), 0)); !strings.Contains(fmt.Sprint(h.alerts), "deleted user") {
-		t.Error(h.alerts)
+	h.send(waitingEvent())
+	restart(errors.New("disk full"))
+	if _, err := h.Flush(t.Context()); err == nil || !strings.Contains(err.Error(), "disk full") {
+		t.Errorf("got %v", err)
 	}
-	h.Close()
-	if h.start(); len(h.keep(h.Poll(t.Context(), 0)).Alerts) > 0 {
-		t.Error("acknowledged alerts came again")
+	if restart(nil); h.flush() > 0 || !h.has("deleted user") {
+		t.Error("the alert is lost")
+	}
+	if restart(nil); h.flush() > 0 || h.has("deleted user") {
+		t.Error("an acknowledged alert came again")
 	}
 }
 
 func TestRejectionsLargeBatchesAndCounters(t *testing.T) {
 	h := startHost(t, plugin.Options{})
 	padded := append(waitingEvent(), bytes.Repeat([]byte(" "), 6<<20)...)
-	r := h.keep(h.Send(t.Context(), padded, []byte("{}\n{\"caf\xe9"), []byte(`{"digestStartTime":"x"}`)))
+	r := h.send(padded, []byte("{}\n{\"caf\xe9"), []byte(`{"digestStartTime":"x"}`))
 	if len(r.Rejections) != 2 || r.Events != 1 || r.Skipped != 1 || r.Rejections[1].GetIndex() != 1 || r.Rejections[1].GetLine() != 2 {
 		t.Errorf("%+v", r)
 	}
@@ -224,8 +255,8 @@ func TestABrokenReloadKeepsTheOldRulesAndIsLogged(t *testing.T) {
 	if err := h.Reload(t.Context(), ""); err == nil || !strings.Contains(err.Error(), "mine.rego:6: undefined ref: input.acton") {
 		t.Errorf("got %v", err)
 	}
-	h.keep(h.Send(t.Context(), waitingEvent()))
-	if h.keep(h.Flush(t.Context())); !strings.Contains(fmt.Sprint(h.alerts), `"id":"mine"`) {
+	h.send(waitingEvent())
+	if h.flush(); !h.has(`"id":"mine"`) {
 		t.Error("the old rule is gone")
 	}
 	before, _ := h.Rules(t.Context())
@@ -252,7 +283,7 @@ func TestStartRefuses(t *testing.T) {
 		"is damaged":                {StateFolder: filepath.Dir(write(t, "state.db", []byte("junk")))},
 		`unknown key "latenes"`:     {ConfigYAML: "latenes: 1m"},
 	} {
-		o.Path, o.Logger = binary(), hclog.NewNullLogger()
+		o.Path, o.Logger, o.OnAlerts = binary(), hclog.NewNullLogger(), new(host).store
 		if _, err := plugin.Start(t.Context(), o); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
@@ -262,11 +293,11 @@ func TestStartRefuses(t *testing.T) {
 func TestAFullOutboxIsARetryableError(t *testing.T) {
 	records, _ := disorderedTraffic(t, 6000)
 	h := startHost(t, plugin.Options{ConfigYAML: "{state: {max_outbox_megabytes: 1}, elasticsearch: {url: 'http://127.0.0.1:1', retry_for: 10ms}}"})
-	h.keep(h.Send(t.Context(), records...))
+	h.send(records...)
 	if _, err := h.Send(t.Context(), records[0]); !plugin.Retryable(err) || !strings.Contains(err.Error(), "the outbox is full") {
 		t.Errorf("got %v", err)
 	}
-	if h.keep(h.Flush(t.Context())).Undelivered == 0 {
+	if h.flush() == 0 {
 		t.Error("Flush reports nothing undelivered")
 	}
 }
@@ -274,7 +305,7 @@ func TestAFullOutboxIsARetryableError(t *testing.T) {
 func TestThePluginExitsWithItsHost(t *testing.T) {
 	const asHost = "TRACEWARDEN_TEST_AS_HOST"
 	if path := os.Getenv(asHost); path != "" {
-		client, err := plugin.Start(t.Context(), plugin.Options{Path: path})
+		client, err := plugin.Start(t.Context(), plugin.Options{Path: path, OnAlerts: new(host).store})
 		if err != nil {
 			t.Fatal(err)
 		}

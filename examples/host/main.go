@@ -33,7 +33,7 @@ func main() {
 // A store holds the latest revision of each alert, as a SIEM's database would.
 type store map[string]*detectorv1.Alert
 
-func (s store) apply(alerts []*detectorv1.Alert) {
+func (s store) apply(alerts []*detectorv1.Alert) error {
 	for _, a := range alerts {
 		if a.GetWithdrawn() {
 			delete(s, a.GetId())
@@ -41,16 +41,17 @@ func (s store) apply(alerts []*detectorv1.Alert) {
 			s[a.GetId()] = a
 		}
 	}
+	return nil
 }
 
 func run(ctx context.Context, binary string, paths []string) error {
-	detector, err := plugin.Start(ctx, plugin.Options{Path: binary})
+	alerts := store{}
+	detector, err := plugin.Start(ctx, plugin.Options{Path: binary, OnAlerts: alerts.apply})
 	if err != nil {
 		return err
 	}
 	defer detector.Close()
 
-	alerts := store{}
 	var problems []error
 	send := func(path string) error {
 		content, err := os.ReadFile(path)
@@ -65,7 +66,6 @@ func run(ctx context.Context, binary string, paths []string) error {
 		for _, r := range result.Rejections {
 			problems = append(problems, fmt.Errorf("%s:%d: %s", path, r.GetLine(), r.GetCause()))
 		}
-		alerts.apply(result.Alerts)
 		return nil
 	}
 	for _, root := range paths {
@@ -79,11 +79,10 @@ func run(ctx context.Context, binary string, paths []string) error {
 	}
 
 	// The input has ended, so events need not wait for their sessions any longer.
-	result, err := detector.Flush(ctx)
-	if err != nil {
+	if _, err := detector.Flush(ctx); err != nil {
 		return err
 	}
-	alerts.apply(result.Alerts)
+	detector.Close() // No more alerts can come.
 	for _, id := range slices.Sorted(maps.Keys(alerts)) {
 		fmt.Printf("%s\n", alerts[id].GetDocument())
 	}

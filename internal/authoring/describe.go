@@ -58,10 +58,13 @@ func Grouping(g *rules.Group) string {
 		}
 		text = "on " + strings.Join(stages, ", then ") + ", within " + duration(g.Within)
 	}
-	if len(g.By) > 0 {
-		text += ", for each " + strings.Join(g.By, " and ")
+	by := slices.Clone(g.By)
+	if g.Keyed {
+		by = append(by, "key that the rule gives")
+	} else if len(by) == 0 {
+		by = []string{"principal"}
 	}
-	return text
+	return text + ", for each " + strings.Join(by, " and ")
 }
 
 func duration(d time.Duration) string {

@@ -84,7 +84,7 @@ func Silences(exceptions []Exception, rule string, e *normalize.Event) string {
 }
 
 func (x *Exception) covers(rule string, e *normalize.Event) bool {
-	if (x.Rule != "" && x.Rule != rule) || (x.Account != "" && x.Account != e.Account) || (x.Expires != "" && !e.Time.Before(x.until)) {
+	if (x.Rule != "" && x.Rule != rule) || (x.Account != "" && x.Account != e.Account && x.Account != e.Target.Account) || (x.Expires != "" && !e.Time.Before(x.until)) {
 		return false
 	}
 	if x.Address != "" {

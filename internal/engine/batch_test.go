@@ -152,3 +152,17 @@ func TestBursts(t *testing.T) {
 		}
 	}
 }
+
+func TestTheCallersCopyOfAGrantStandsForBoth(t *testing.T) {
+	c, err := config.Parse("", []byte("exceptions: [{principal: ann, account: '222222222222', reason: known}]"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	log := synth.NewLog(1)
+	log.Assume(synth.User("111111111111", "ann"), "222222222222", "Admin", "s")
+	for want, records := range [][][]byte{log.Records, log.Records[1:]} {
+		if got := scanWith(t, NewBatch(Options{Rules: builtIn(), Exceptions: c.Exceptions}, 1), records); len(got) != want {
+			t.Errorf("%d copies gave %d alerts", len(records), len(got))
+		}
+	}
+}

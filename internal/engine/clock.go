@@ -24,11 +24,13 @@ type clock struct {
 	leap      time.Time // the earliest of the witnesses
 }
 
-func (c *clock) observe(e *normalize.Event) {
+func (c *clock) observe(e *normalize.Event, wall time.Time) {
+	future := wall.Add(maxStep)
 	switch step := e.Time.Sub(c.now); {
 	case c.now.IsZero() || (!c.confirmed && step < -maxStep):
 		c.now = e.Time
-	case step <= maxStep:
+	case step > maxStep && e.Time.After(future): // No number of witnesses can prove this.
+	case step <= maxStep && (step >= -maxStep || !c.now.After(future)): // A clock in the future can leap back.
 		c.confirmed, c.witnesses = c.confirmed || step != 0, c.witnesses[:0]
 		if step > 0 {
 			c.now = e.Time

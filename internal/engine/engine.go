@@ -24,7 +24,8 @@ type Options struct {
 	Since, Until time.Time
 	// Reject receives unreadable input. Workers call it concurrently.
 	Reject func(input.Rejection)
-	// Observe, if set, receives every event after attribution. Workers call it
+	// Observe, if set, receives every event after attribution, less the role's
+	// copy of a grant that the caller's account logged too. Workers call it
 	// concurrently. The event's request, raw record and resources may be gone.
 	Observe func(e *normalize.Event, at input.Place)
 }
@@ -37,7 +38,7 @@ type Worker struct {
 	evaluator *rules.Evaluator
 	match     group.Match
 
-	// seen, if set, is told of every event.
+	// seen, which only a stream sets, is told of every event.
 	seen func(e *normalize.Event)
 	// wait takes an event whose attribution depends on other records.
 	wait func(e *normalize.Event, at input.Place)
@@ -56,18 +57,26 @@ func (w *Worker) Event(e *normalize.Event, at input.Place) {
 		w.Stats.Outside++
 	case !lineage.Depends(e):
 		w.attribute(e, at)
-	case w.evaluator.Trim(e, func(field string) bool { return lineage.MayChange(e, field) }) || o.Observe != nil:
-		w.wait(e, at)
+	default:
+		request, resources := e.Request, e.Resources
+		if w.evaluator.Trim(e, func(field string) bool { return lineage.MayChange(e, field) }) || o.Observe != nil {
+			if w.seen != nil { // In a stream, other rules may be loaded while the event waits.
+				e.Request, e.Resources = request, resources
+			}
+			w.wait(e, at)
+		}
 	}
 }
 
 // attribute evaluates an event with what is known of its session now.
 func (w *Worker) attribute(e *normalize.Event, at input.Place) {
-	w.graph.Attribute(e)
-	w.evaluate(e, at)
+	w.conclude(e, at, w.graph.Attribute(e))
 }
 
-func (w *Worker) evaluate(e *normalize.Event, at input.Place) {
+func (w *Worker) conclude(e *normalize.Event, at input.Place, verdict lineage.Verdict) {
+	if verdict.Superseded {
+		return
+	}
 	if w.options.Observe != nil {
 		w.options.Observe(e, at)
 	}

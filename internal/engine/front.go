@@ -83,7 +83,7 @@ func (f *Front) Read(ctx context.Context, name string, message []byte, now time.
 }
 
 func (f *Front) see(e *normalize.Event) {
-	if f.clock.observe(e); e.Time.Before(f.horizon) {
+	if f.clock.observe(e, f.arrival); e.Time.Before(f.horizon) {
 		f.Stats.Late++
 	}
 }
@@ -93,14 +93,14 @@ func (f *Front) Clock() time.Time { return f.clock.time() }
 
 func (f *Front) admit(e *normalize.Event, at input.Place) {
 	attributed := *e
-	settled, awaits := f.graph.Attribute(&attributed)
-	if settled {
-		f.evaluate(&attributed, at)
+	verdict := f.graph.Attribute(&attributed)
+	if verdict.Settled {
+		f.conclude(&attributed, at, verdict)
 		return
 	}
 	f.numbered++
 	f.buffer = packPlaced(f.buffer[:0], e, at)
-	f.await(f.park(f.numbered, string(f.buffer), e.Time), awaits)
+	f.await(f.park(f.numbered, string(f.buffer), e.Time), verdict.Awaits)
 	for ; f.bytes > f.maxBytes; f.waiting = f.waiting[1:] {
 		if oldest := f.waiting[0]; oldest.packed != "" {
 			f.retry(oldest, true)
@@ -129,11 +129,12 @@ func (f *Front) await(w *Waiter, key string) {
 func (f *Front) retry(w *Waiter, force bool) {
 	var e normalize.Event
 	at, _ := unpackPlaced(w.packed, &e) // It was packed here, or checked when it was restored.
-	if settled, awaits := f.graph.Attribute(&e); !settled && !force {
-		f.await(w, awaits)
+	verdict := f.graph.Attribute(&e)
+	if !verdict.Settled && !force {
+		f.await(w, verdict.Awaits)
 		return
 	}
-	f.evaluate(&e, at)
+	f.conclude(&e, at, verdict)
 	if w.number <= f.stored {
 		f.changes.Delete(state.Key{Kind: state.Waiting, Number: w.number})
 	}
@@ -187,7 +188,6 @@ func (f *Front) restore(number uint64, packed string, now time.Time) error {
 		return err
 	}
 	f.arrival, f.numbered, f.stored = now, number, number
-	_, awaits := f.graph.Attribute(&e)
-	f.await(f.park(number, packed, e.Time), awaits)
+	f.await(f.park(number, packed, e.Time), f.graph.Attribute(&e).Awaits)
 	return nil
 }

@@ -32,7 +32,7 @@ type harness struct {
 }
 
 func newHarness(t *testing.T, folder string, budget Budget) *harness {
-	h := &harness{t: t, now: time.Unix(1, 0), folder: folder, budget: budget, alerts: map[string]string{}}
+	h := &harness{t: t, now: time.Date(2028, 1, 1, 0, 0, 0, 0, time.UTC), folder: folder, budget: budget, alerts: map[string]string{}}
 	h.restart()
 	return h
 }
@@ -141,9 +141,15 @@ func TestWaiting(t *testing.T) {
 	expect("in a quiet stream", h.send(false), "origin not in the logs")
 
 	h, log, grant = setUp()
-	future := other(log, 50000*time.Hour)
+	future := other(log, 5000*time.Hour)
 	expect("after a date far ahead", h.send(false, slices.Repeat(future, 2*leapWitnesses)...), "")
 	expect("when the grant comes after it", h.send(false, grant...), "ann through Admin")
+
+	h, log, _ = setUp()
+	log.Now = h.now.AddDate(10, 0, 0)
+	for range 2 * leapWitnesses {
+		expect("after many dates in the future", h.send(false, other(log, time.Second)...), "")
+	}
 
 	h, log, _ = setUp()
 	log.Now = log.Now.Add(72 * time.Hour)
@@ -209,5 +215,25 @@ func TestStateLevelsOffAndIsCapped(t *testing.T) {
 	early, late := slices.Max(sizes[:100]), slices.Max(sizes[200:])
 	if late > early*5/4 || roomy.Evicted > 0 || tight.Evicted == 0 {
 		t.Error("sizes", early, late, "; evicted", roomy.Evicted, tight.Evicted)
+	}
+}
+
+func TestTheCutInALongRunLosesNoBurst(t *testing.T) {
+	h, log := newHarness(t, "", NewBudget(64)), synth.NewLog(1)
+	cut := log.Now.Add(24 * time.Hour)
+	fail := func(at time.Time) {
+		log.Now = at
+		log.Login(synth.User(account, "ann"), "Failure")
+		h.send(false, log.Records[len(log.Records)-1])
+	}
+	for at := log.Now; at.Before(cut.Add(-20 * time.Minute)); at = at.Add(14 * time.Minute) {
+		fail(at)
+	}
+	for _, seconds := range []time.Duration{10, 20, 30, -10, -20, -900} {
+		fail(cut.Add(seconds * time.Second))
+	}
+	h.mustEqual(scan(t, builtIn(), log.Records))
+	if !strings.Contains(strings.Join(slices.Collect(maps.Values(h.alerts)), ""), "login_failure_burst") {
+		t.Error("the burst is lost")
 	}
 }

@@ -15,7 +15,7 @@ func Operation(e *normalize.Event) uint64 {
 	b := append(append(buffer[:0], e.Action...), 0)
 	switch {
 	case e.SharedID != "":
-		return xxhash.Sum64(append(b, e.SharedID...))
+		return xxhash.Sum64(append(append(b, e.SharedID...), e.Target.AccessKeyID...))
 	case e.ID != "":
 		b = append(b, e.ID...)
 	default:

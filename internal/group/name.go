@@ -49,7 +49,7 @@ func Actor(e *normalize.Event) *normalize.Principal {
 // attribution leaves as it is: ids and URNs are missing from some.
 func appendIdentity(b []byte, p *normalize.Principal) []byte {
 	b = appendPart(appendPart(appendPart(b, p.Account), p.Role), p.Session)
-	if p.Role == "" {
+	if p.Role == "" && p.Kind != normalize.KindRoot { // A user can be named root.
 		b = appendPart(b, cmp.Or(p.Name, p.ID))
 	}
 	return b

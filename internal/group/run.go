@@ -72,13 +72,19 @@ func (r run) group() *Group {
 	count, distinct := r[0].count, 0
 	if s.correlated() {
 		var marks []mark
+		// A window can lie across the cut in a long run.
+		if before := s.cells[r[0].slot-1]; before.joins(r[0]) {
+			marks = slices.Clone(before.marks)
+		}
+		earlier := len(marks)
 		for _, c := range r {
-			slices.SortFunc(c.marks, func(a, b mark) int { return cmp.Compare(a.time, b.time) })
 			marks = append(marks, c.marks...)
 		}
+		slices.SortFunc(marks, func(a, b mark) int { return cmp.Compare(a.time, b.time) })
 		if !meets(&s.rule.Group, marks) {
 			return nil
 		}
+		marks = marks[earlier:]
 		if count = different(marks, opOf); s.rule.Group.Distinct > 0 {
 			distinct = different(marks, valueOf)
 		}

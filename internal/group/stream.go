@@ -55,10 +55,10 @@ func (s *tracking) track(c *cell, change func()) {
 		c.number = s.numbered
 	}
 	change()
-	if wasStart && before.joins(c) {
+	if wasStart && before.joins(c) && c.start() != c {
 		s.withdraw(c)
 	}
-	if afterWasStart && c.joins(after) {
+	if afterWasStart && c.joins(after) && after.start() != after {
 		s.withdraw(after)
 	}
 	s.dirty[c], c.touched = struct{}{}, s.clock
@@ -80,6 +80,9 @@ func (t *Table) Changes() (groups []*Group, withdrawn []Withdrawal) {
 		s.measure(c)
 		if s.save(c); c.series.note == "" {
 			starts[c.start()] = struct{}{}
+		}
+		if next := c.series.cells[c.slot+1]; c.joins(next) { // It may be beyond a cut.
+			starts[next.start()] = struct{}{}
 		}
 	}
 	for c := range starts {

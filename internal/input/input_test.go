@@ -256,10 +256,12 @@ func FuzzReader(f *testing.F) {
 	for _, text := range forms() {
 		f.Add([]byte(text))
 	}
+	var streamed, message transcript
+	streams, messages := NewReader(&streamed), NewReader(&message)
 	f.Fuzz(func(t *testing.T, data []byte) {
-		var streamed, message transcript
-		NewReader(&streamed).Read(t.Context(), "f", iotest.HalfReader(bytes.NewReader(data)))
-		NewReader(&message).ReadMessage(t.Context(), "f", data)
+		streamed, message = transcript{}, transcript{}
+		streams.Read(t.Context(), "f", iotest.HalfReader(bytes.NewReader(data)))
+		messages.ReadMessage(t.Context(), "f", data)
 		if !slices.Equal(streamed.lines, message.lines) {
 			t.Fatalf("as a stream: %q\nas a message: %q", streamed.lines, message.lines)
 		}

@@ -15,6 +15,8 @@ const (
 	maxHops = 256
 	// clockSkew is how much later than its use a grant may be dated.
 	clockSkew = time.Minute
+	// longestSession is that of GetSessionToken.
+	longestSession = 36 * time.Hour
 )
 
 // The reasons for an incomplete chain.
@@ -25,12 +27,23 @@ const (
 	gapForeign   = "foreign"
 )
 
-// Depends reports whether other records can change the event's attribution.
-func Depends(e *normalize.Event) bool {
+// Depends reports whether other records can change what Attribute makes of the event.
+func Depends(e *normalize.Event) bool { return hasGrant(e) || needsLogin(e) || isVagueCopy(e) }
+
+// isVagueCopy reports whether the event is a grant as the role's account logs it, without the caller's name.
+func isVagueCopy(e *normalize.Event) bool {
+	return e.Principal.Kind == normalize.KindAccount && e.Category == normalize.CategoryAssume && usable(e.Target.AccessKeyID)
+}
+
+// usable rules out the keys of redacted logs, which are all alike.
+func usable(key string) bool { return key != "" && !strings.Contains(key, "**") }
+
+// hasGrant reports whether the event's principal is a session whose grant could be found.
+func hasGrant(e *normalize.Event) bool {
 	p := &e.Principal
 	if isUser(p) {
 		// Of a user's sessions, only those used outside the console and other services have a grant.
-		return needsLogin(e) || (!e.Console && p.InvokedBy == "" && linkable(p))
+		return !e.Console && p.InvokedBy == "" && linkable(p)
 	}
 	return linkable(p)
 }
@@ -40,9 +53,9 @@ func linkable(p *normalize.Principal) bool {
 	case p.Kind == normalize.KindService:
 		return false
 	case p.Role == "" && p.Session == "":
-		return isUser(p) && p.AccessKeyID != "" && !p.SessionCreated.IsZero()
+		return isUser(p) && usable(p.AccessKeyID) && !p.SessionCreated.IsZero()
 	}
-	return p.AccessKeyID != "" || p.AssumedBy != "" || (p.URN != "" && !p.SessionCreated.IsZero())
+	return usable(p.AccessKeyID) || p.AssumedBy != "" || (p.URN != "" && !p.SessionCreated.IsZero())
 }
 
 // MayChange reports whether attribution can change one field of the event.
@@ -56,18 +69,35 @@ func MayChange(e *normalize.Event, field string) bool {
 	return field == "attribution" || field == "gap" || strings.HasPrefix(field, "origin.")
 }
 
-// Attribute fills the event's lineage and corrects its principal. It reports
-// whether the result is settled, so that no fact still to come should change it,
-// and if not, the access key whose grant could settle it.
-func (g *Graph) Attribute(e *normalize.Event) (settled bool, awaits string) {
+// A Verdict says how far an event's attribution can be relied on.
+type Verdict struct {
+	// Settled means that no fact still to come should change it. If not, the
+	// grant of the access key Awaits, if that is set, could settle it.
+	Settled bool
+	Awaits  string
+	// Superseded means that the caller's account has a fuller record of the same call, which stands for both.
+	Superseded bool
+}
+
+// Attribute fills the event's lineage and corrects its principal.
+func (g *Graph) Attribute(e *normalize.Event) Verdict {
 	if !Depends(e) && len(e.Delegation) == 0 && e.Principal.Kind != normalize.KindAssumed {
-		return true, ""
+		return Verdict{Settled: true}
 	}
 	g.mu.RLock()
 	defer g.mu.RUnlock()
 	if needsLogin(e) {
 		e.Principal.MFA = g.loginMFA(&e.Principal, e.Time)
-		return false, "" // A later login may be on its way.
+		return Verdict{} // A later login may be on its way.
+	}
+	if isVagueCopy(e) {
+		copies, _ := g.find(nil, link{by: byKey, name: e.Target.AccessKeyID})
+		for i := range copies {
+			if c := &copies[i]; c.Principal.Kind != normalize.KindAccount && sameCaller(&c.Event, e) && c.Time.Sub(e.Time).Abs() <= clockSkew {
+				return Verdict{Settled: true, Superseded: true}
+			}
+		}
+		return Verdict{Awaits: e.Target.AccessKeyID}
 	}
 	w := g.walk(e)
 	top := &e.Principal
@@ -94,7 +124,7 @@ func (g *Graph) Attribute(e *normalize.Event) (settled bool, awaits string) {
 	case normalize.KindAccount:
 		e.Attribution, e.Gap = "incomplete", gapForeign
 	}
-	return w.settled && top.Kind != normalize.KindAccount, w.key
+	return Verdict{Settled: w.settled && top.Kind != normalize.KindAccount, Awaits: w.key}
 }
 
 // inherit corrects a session by what is known of the principal it was issued to.
@@ -129,7 +159,7 @@ func (g *Graph) walk(e *normalize.Event) walk {
 	defer scratch.Put(room)
 	// A circle is found by coming back to a landmark, which moves on at each power of two.
 	var landmark *fact
-	for Depends(e) {
+	for hasGrant(e) {
 		grant, by, gap := g.grantOf(e, &room[len(w.hops)%2])
 		w.key = e.Principal.AccessKeyID
 		// Only a key is unique: another grant could still make the other links ambiguous.
@@ -162,12 +192,16 @@ func (g *Graph) walk(e *normalize.Event) walk {
 func (g *Graph) grantOf(e *normalize.Event, room *[]candidate) (grant *candidate, by, gap string) {
 	p, created := &e.Principal, e.Principal.SessionCreated.Unix()
 	attempts := make([][]link, 0, 4)
-	if p.AccessKeyID != "" {
+	if usable(p.AccessKeyID) {
 		attempts = append(attempts, []link{{by: byKey, name: p.AccessKeyID}})
 	}
 	if p.URN != "" && !p.SessionCreated.IsZero() {
-		// The two records' clocks can fall on either side of a second.
-		attempts = append(attempts, []link{{bySession, p.URN, created}}, []link{{bySession, p.URN, created - 1}, {bySession, p.URN, created + 1}})
+		// A session can begin in the second after its request. The console's records can also be the other way round.
+		nearby := []link{{bySession, p.URN, created - 1}, {bySession, p.URN, created + 1}}
+		if !e.Console {
+			nearby = nearby[:1]
+		}
+		attempts = append(attempts, []link{{bySession, p.URN, created}}, nearby)
 	}
 	if p.AssumedBy != "" {
 		attempts = append(attempts, []link{{by: byAssumedBy, name: p.AssumedBy}})
@@ -205,12 +239,16 @@ func (g *Graph) grantOf(e *normalize.Event, room *[]candidate) (grant *candidate
 	return nil, "", gapMissing
 }
 
-// couldIssue guards against the masked and reused keys of redacted logs.
+// couldIssue guards against the reused keys of redacted logs.
 func couldIssue(grant, e *normalize.Event) bool {
 	t, p := &grant.Target, &e.Principal
 	// Huawei's assumed_by names the caller or the caller's account.
-	caller := p.AssumedBy == "" || p.AssumedBy == grant.Principal.ID || p.AssumedBy == grant.Principal.Account || grant.Principal.Role != ""
-	return caller && agree(t.Account, p.Account) && t.Role == p.Role && agree(t.Session, p.Session) && !grant.Time.After(e.Time.Add(clockSkew))
+	from := &grant.Principal
+	id, _, _ := strings.Cut(from.ID, ":") // An agency's id is followed by its session's name.
+	caller := p.AssumedBy == "" || p.AssumedBy == id || p.AssumedBy == from.ID || p.AssumedBy == from.Account
+	session := agree(t.Account, p.Account) && t.Role == p.Role && agree(t.Session, p.Session) && (t.Role != "" || agree(t.URN, p.URN))
+	age := e.Time.Sub(grant.Time)
+	return caller && session && age >= -clockSkew && age <= longestSession+clockSkew
 }
 
 func agree(a, b string) bool { return a == b || a == "" || b == "" }

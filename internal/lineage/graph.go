@@ -94,11 +94,9 @@ func sessionOf(p *normalize.Principal) normalize.Target {
 
 // links returns where a fact is filed, and how long it can matter.
 func links(f *normalize.Event) (filed []link, until time.Time) {
-	// No role session lasts longer than this, and most grants state their end.
-	const longestSession = 12 * time.Hour
 	switch f.Category {
 	case normalize.CategoryAssume:
-		if f.Target.AccessKeyID != "" {
+		if usable(f.Target.AccessKeyID) {
 			filed = append(filed, link{by: byKey, name: f.Target.AccessKeyID})
 		}
 		// A user's own console session must not pass for one that GetSessionToken issued.

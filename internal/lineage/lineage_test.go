@@ -141,6 +141,19 @@ func TestLinks(t *testing.T) {
 			l.Call(ann, "sts", "GetSessionToken", nil, issue("ASIA1"))
 			return withIdentity(ann, synth.Object{"accessKeyId": "ASIA1", "sessionContext": session(l)})
 		}, "ann [access_key] user no "},
+		"another user's session with the same key": {func(l *synth.Log) synth.Caller {
+			l.Call(ann, "sts", "GetSessionToken", nil, issue("ASIA1"))
+			return withIdentity(bo, synth.Object{"accessKeyId": "ASIA1", "sessionContext": session(l)})
+		}, " [] user no "},
+		"a key that was issued weeks ago": {func(l *synth.Log) synth.Caller {
+			c := l.Assume(ann, home, "Admin", "s")
+			l.Now = l.Now.AddDate(0, 0, 20)
+			return c
+		}, " [] assumed no missing"},
+		"a masked key": {func(l *synth.Log) synth.Caller {
+			l.Call(ann, "sts", "GetSessionToken", nil, issue("ASIA****"))
+			return withIdentity(ann, synth.Object{"accessKeyId": "ASIA****", "sessionContext": session(l)})
+		}, " [] user no "},
 		"GetFederationToken": {func(l *synth.Log) synth.Caller {
 			l.Call(ann, "sts", "GetFederationToken", synth.Object{"name": "guest"}, issue("ASIA1"))
 			return withIdentity(bo, synth.Object{"type": "FederatedUser", "arn": "arn:aws:sts::" + home + ":federated-user/guest", "accessKeyId": "ASIA1", "sessionContext": session(l)})

@@ -12,8 +12,9 @@ import (
 )
 
 const (
-	// grace is how long a stream keeps a fact after its session's end, for late events.
-	grace = 3 * time.Hour
+	// grace is how long a stream keeps a fact after its session's end, for late events and replays.
+	grace         = 24 * time.Hour
+	sweepInterval = time.Hour
 	// factOverhead is the memory that a fact takes beside its text.
 	factOverhead = 250
 )
@@ -80,7 +81,7 @@ func (g *Graph) Expire(clock time.Time, maxBytes int) (evicted int) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	g.clock = clock.Unix()
-	if g.bytes <= maxBytes && time.Duration(g.clock-g.swept)*time.Second < grace/3 && g.swept != 0 {
+	if g.bytes <= maxBytes && clock.Sub(time.Unix(g.swept, 0)).Abs() < sweepInterval {
 		return 0
 	}
 	g.swept = g.clock
@@ -120,7 +121,7 @@ func (g *Graph) keepAlive(f *fact, live map[*fact]bool) {
 	for e := new(normalize.Event); f != nil && !live[f]; {
 		live[f] = true
 		_ = field.Unpack(f.packed, e) // add packed it.
-		if f = nil; Depends(e) {
+		if f = nil; hasGrant(e) {
 			if grant, _, _ := g.grantOf(e, new([]candidate)); grant != nil {
 				f = grant.fact
 			}

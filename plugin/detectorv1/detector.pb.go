@@ -162,7 +162,9 @@ func (x *ConfigureRequest) GetStateFolder() string {
 type ConfigureResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The plugin's release.
-	Version       string `protobuf:"bytes,1,opt,name=version,proto3" json:"version,omitempty"`
+	Version string `protobuf:"bytes,1,opt,name=version,proto3" json:"version,omitempty"`
+	// There is a state folder. Without one, Flush before you stop the plugin.
+	Durable       bool `protobuf:"varint,2,opt,name=durable,proto3" json:"durable,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -202,6 +204,13 @@ func (x *ConfigureResponse) GetVersion() string {
 		return x.Version
 	}
 	return ""
+}
+
+func (x *ConfigureResponse) GetDurable() bool {
+	if x != nil {
+		return x.Durable
+	}
+	return false
 }
 
 type ListRulesRequest struct {
@@ -1155,9 +1164,10 @@ const file_plugin_detectorv1_detector_proto_rawDesc = "" +
 	"\x06source\"\x83\x01\n" +
 	"\x10ConfigureRequest\x12L\n" +
 	"\rconfiguration\x18\x01 \x01(\v2&.tracewarden.detector.v1.ConfigurationR\rconfiguration\x12!\n" +
-	"\fstate_folder\x18\x02 \x01(\tR\vstateFolder\"-\n" +
+	"\fstate_folder\x18\x02 \x01(\tR\vstateFolder\"G\n" +
 	"\x11ConfigureResponse\x12\x18\n" +
-	"\aversion\x18\x01 \x01(\tR\aversion\"\x12\n" +
+	"\aversion\x18\x01 \x01(\tR\aversion\x12\x18\n" +
+	"\adurable\x18\x02 \x01(\bR\adurable\"\x12\n" +
 	"\x10ListRulesRequest\"H\n" +
 	"\x11ListRulesResponse\x123\n" +
 	"\x05rules\x18\x01 \x03(\v2\x1d.tracewarden.detector.v1.RuleR\x05rules\"\xb4\x01\n" +

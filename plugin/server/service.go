@@ -68,7 +68,7 @@ func (s *service) Configure(_ context.Context, r *detectorv1.ConfigureRequest) (
 	s.source, s.rules = r.GetConfiguration(), set
 	s.session.Store(session)
 	s.log.Info().Int("rules", len(set.Rules())).Str("state", cmp.Or(c.State.Folder, "in memory")).Msg("configured")
-	return &detectorv1.ConfigureResponse{Version: s.version}, nil
+	return &detectorv1.ConfigureResponse{Version: s.version, Durable: c.State.Folder != ""}, nil
 }
 
 func (s *service) Reload(_ context.Context, r *detectorv1.ReloadRequest) (*detectorv1.ReloadResponse, error) {

@@ -28,6 +28,7 @@ import (
 
 const (
 	maxRejections = 1000
+	collectGrace  = 2 * time.Second
 	// tick is how often a quiet stream is advanced.
 	tick = 250 * time.Millisecond
 )
@@ -187,11 +188,16 @@ func (s *session) stop(ctx context.Context, flush bool) {
 	s.mu.Lock()
 	err := s.advance(flush || s.store == nil)
 	s.awaitDelivery(ctx)
+	if flush { // Only then is there a host left to collect the last alerts.
+		collecting, cancel := context.WithTimeout(ctx, collectGrace)
+		s.waitUntil(collecting, func() bool { return s.outbox.Count(outbox.Host) == 0 })
+		cancel()
+	}
 	if err == nil {
 		err = s.advance(false)
 	}
-	if lost := s.outbox.Count(outbox.Elasticsearch); lost > 0 && s.store == nil {
-		s.log.Error().Int("alerts", lost).Msg("stopping with alerts that Elasticsearch has not taken, and no state folder to keep them in")
+	if lost := s.outbox.Count(outbox.Elasticsearch | outbox.Host); lost > 0 && s.store == nil {
+		s.log.Error().Int("alerts", lost).Msg("stopping with alerts that were not delivered, and no state folder to keep them in")
 	}
 	s.stopped = true
 	s.mu.Unlock()
@@ -231,6 +237,7 @@ func (s *session) acknowledge(sequence uint64) error {
 	}
 	if sequence <= s.offered {
 		s.outbox.DoneUpTo(sequence, outbox.Host)
+		s.signal()
 	}
 	return nil
 }

@@ -2,7 +2,7 @@
 # title: Role or agency used from another account
 # description: |
 #   A role or agency was taken on, or used, from an account other than its own,
-#   and the two are not both in trusted_accounts.
+#   and the two are not both in trusted_accounts. Services, single sign-on and federation are left out.
 # custom:
 #   severity: medium
 #   attack: [T1199, T1078.004]
@@ -14,15 +14,15 @@ package detections.cross_account_use
 
 import data.lib.account
 
-# Both accounts' copies of the call match, and count once. A caller straight from
-# an identity provider has no account of its own, so it never matches.
+# Either account's copy of the call matches. Where the logs hold both, only the caller's is evaluated.
 match contains {
 	"key": [input.principal.account, input.target.account, _target_role],
 	"detail": $"took on {_target_role} in account {input.target.account}",
 } if {
 	input.category == "assume"
 	input.outcome == "success"
-	not input.principal.kind in {"service", "anonymous"}
+	not input.principal.kind in {"service", "sso", "federated", "anonymous"}
+	not _by_foreign_service
 	_foreign(input.principal.account, input.target.account)
 }
 
@@ -35,6 +35,11 @@ match contains {
 	input.outcome == "success"
 	_foreign(_caller, input.principal.account)
 	not _both_trusted(input.principal.assumed_by, input.principal.account)
+}
+
+_by_foreign_service if {
+	input.principal.kind == "account"
+	input.principal.invoked_by
 }
 
 default _target_role := "a role"

@@ -39,6 +39,8 @@ test_quiet_on_look_alikes[name] if {
 		"same account": assumption({"target": {"account": "111111111111"}}),
 		"denied": assumption({"outcome": "failure"}),
 		"service": assumption({"principal": {"kind": "service"}}),
+		"a service, as the role's account logs it": assumption({"principal": {"kind": "account", "invoked_by": "x"}}),
+		"single sign-on": assumption({"principal": {"kind": "sso"}}),
 		"identity provider": json.remove(assumption({"principal": {"kind": "federated"}}), ["principal/account"]),
 		"own agency": agency("111111111111", {}),
 		"own user": agency("user-id", {"chain": [{"from": sample.ann}]}),
