@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/open-policy-agent/opa/v1/ast"
@@ -207,7 +206,7 @@ func (r *Rule) match(t *ast.Term) (m Match, err error) {
 		if member == nil {
 			return unknownMember(plainText(key))
 		}
-		*member = strings.Clone(plainText(value))
+		*member = plainText(value)
 		return nil
 	})
 	inSequence := func(stage map[string]int) bool { return stage[m.Step] > 0 }

@@ -127,9 +127,12 @@ func (v *view) leaf(r *read) *ast.Term {
 	case r.field.Kind == field.Bool || r.field.Kind == field.OptionalBool:
 		return ast.BooleanTerm(text == "true")
 	default:
-		return ast.StringTerm(text)
+		return stringTerm(text)
 	}
 }
+
+// stringTerm copies, since OPA may cache a string, and an event's memory is used again.
+func stringTerm(text string) *ast.Term { return ast.StringTerm(strings.Clone(text)) }
 
 // term converts the value of the named member, and masks its secrets.
 func term(name string, v tape.Value) *ast.Term {
@@ -137,7 +140,7 @@ func term(name string, v tape.Value) *ast.Term {
 	case tape.Object:
 		object := ast.NewObject()
 		for member, inner := range v.Members() {
-			object.Insert(ast.StringTerm(member), term(member, inner))
+			object.Insert(stringTerm(member), term(member, inner))
 		}
 		return ast.NewTerm(object)
 	case tape.Array:
@@ -147,9 +150,9 @@ func term(name string, v tape.Value) *ast.Term {
 		}
 		return ast.ArrayTerm(items...)
 	case tape.String:
-		return ast.StringTerm(secret.String(name, v.Text()))
+		return stringTerm(secret.String(name, v.Text()))
 	case tape.Number:
-		return number(v.Text())
+		return number(strings.Clone(v.Text()))
 	case tape.Bool:
 		return ast.BooleanTerm(v.Text() == "true")
 	case tape.Null:

@@ -15,7 +15,7 @@ const (
 	readBytes = 128 << 10
 )
 
-// A slab is append-only memory, so text read into it can be used as strings
+// A slab is memory that is only appended to while one stream is read, so text read into it can be used as strings
 // without copying.
 type slab struct {
 	bytes []byte

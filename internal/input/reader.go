@@ -55,8 +55,8 @@ type Rejection struct {
 
 // A Handler receives each record in exactly one of three ways.
 type Handler interface {
-	// Event may keep the event's strings, but they hold a large buffer in
-	// memory, and the event itself is overwritten by the next one.
+	// Event may change the event, but must copy what it keeps: the event and
+	// the memory of its strings are used again.
 	Event(e *normalize.Event, at Place)
 	// Skip reports something that is rightly no event, such as "digest file".
 	Skip(what string)
@@ -85,6 +85,7 @@ func NewReader(h Handler) *Reader {
 // Read reads src to its end, or until ctx is done.
 func (r *Reader) Read(ctx context.Context, name string, src io.Reader) {
 	r.ctx, r.at = ctx, Place{File: name}
+	r.slab = slab{bytes: r.slab.bytes[:0]} // The same memory for each file stays in the processor's cache.
 	r.unpack(src)
 }
 

@@ -50,7 +50,7 @@ func (r *Reader) unpack(src io.Reader) {
 	in := l.buffer
 	in.Reset(&sticky{src: src})
 	peeked, err := in.Peek(sniffBytes)
-	head := string(peeked)
+	head := asString(peeked) // valid until in is read
 	has := func(magic string) bool { return strings.HasPrefix(head, magic) }
 
 	switch {

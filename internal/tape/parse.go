@@ -128,7 +128,7 @@ func (p *Parser) run(s string) (int, error) {
 				}
 			}
 			p.open = append(p.open, uint32(len(p.nodes)))
-			p.nodes = append(p.nodes, node{start: uint32(i), kind: kind})
+			p.leaf(kind, i, i, false) // Its end and next are set when it closes.
 			inObject = kind == Object
 			if i = SkipSpace(s, i+1); i == len(s) || s[i] != closer(inObject) {
 				continue
@@ -171,8 +171,11 @@ func closer(object bool) byte {
 	return ']'
 }
 
+// leaf sets the fields in place: building a node first and copying it stalls the processor.
 func (p *Parser) leaf(kind Kind, start, end int, plain bool) {
-	p.nodes = append(p.nodes, node{uint32(start), uint32(end), uint32(len(p.nodes) + 1), kind, plain})
+	p.nodes = append(p.nodes, node{})
+	n := &p.nodes[len(p.nodes)-1]
+	n.start, n.end, n.next, n.kind, n.plain = uint32(start), uint32(end), uint32(len(p.nodes)), kind, plain
 }
 
 func (p *Parser) stops() bool {
