@@ -24,3 +24,11 @@ user := input.principal.id if {
 subject := $"user {user}" if {
 	user
 } else := $"address {input.source.address}"
+
+# METADATA
+# description: The event is a completed login. Identity Center also logs each factor that passes, which is not one.
+succeeded if {
+	input.category == "login"
+	input.outcome == "success"
+	input.action != "CredentialVerification"
+}

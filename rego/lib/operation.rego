@@ -23,3 +23,13 @@ done(table) if {
 	listed(table)
 	input.outcome == "success"
 }
+
+# METADATA
+# description: The operation is in the table, and it succeeded or was denied.
+# scope: document
+tried(table) if done(table)
+
+tried(table) if {
+	listed(table)
+	input.error.denied
+}

@@ -22,3 +22,31 @@ event(cloud, service, action, members) := object.union(
 	},
 	members,
 )
+
+sso := {"kind": "sso", "name": "bo@example.com", "role": "AWSReservedSSO_Admin_0", "mfa": "delegated"}
+
+pipeline := {"kind": "assumed", "name": "deploy", "role": "deploy", "mfa": "not_applicable"}
+
+instance := {"kind": "workload", "name": "web", "role": "web", "session": "i-0abc", "mfa": "not_applicable"}
+
+service := {"kind": "service", "name": "config.amazonaws.com", "mfa": "not_applicable"}
+
+aws(name, action, request) := event("aws", name, action, {"request": request})
+
+huawei(name, action, request) := event("huawei", name, action, {"request": request})
+
+by(principal, call) := object.union(call, {"principal": principal})
+
+on(name, call) := object.union(call, {"object": name})
+
+using(agent, call) := object.union(call, {"source": {"user_agent": agent}})
+
+denied(call) := object.union(call, {"outcome": "failure", "error": {"code": "AccessDenied", "denied": true}})
+
+failed(code, call) := object.union(call, {"outcome": "failure", "error": {"code": code}})
+
+login(outcome) := event("aws", "signin", "ConsoleLogin", {"category": "login", "outcome": outcome})
+
+assume(target) := event("aws", "sts", "AssumeRole", {"category": "assume", "target": target})
+
+allow(members) := {"Statement": [object.union({"Effect": "Allow"}, members)]}

@@ -1,0 +1,90 @@
+# METADATA
+# description: Reads the policy document in a request. AWS and Huawei Cloud share its grammar.
+package lib.policy
+
+import data.lib.account
+import data.lib.value
+
+# METADATA
+# description: A statement allows every action, or every IAM action, on every resource.
+allows_everything if {
+	some statement in _allowed
+	some action in value.texts(statement.Action)
+	regex.match(`^(?i)(\*|iam:\*)(:\*)*$`, action)
+	"*" in value.list(object.get(statement, "Resource", "*"))
+}
+
+# METADATA
+# description: The accounts that the policy lets in, and "*" for everyone.
+# scope: document
+grantees contains account.of(name) if {
+	some statement in _allowed
+	some name in _principals(statement)
+}
+
+grantees contains "*" if {
+	some statement in _allowed
+	"*" in _principals(statement)
+	_conditions(statement, _narrowing) == []
+}
+
+grantees contains account.of(name) if {
+	some statement in _allowed
+	"*" in _principals(statement)
+	some name in _conditions(statement, `(?i):(principal(account|arn)|calleraccount)$`)
+}
+
+# Every repository on GitHub can get a token from this provider.
+grantees contains "*" if {
+	some statement in _allowed
+	some provider in value.texts(statement.Principal.Federated)
+	endswith(provider, "/token.actions.githubusercontent.com")
+	_conditions(statement, `:(sub|repository.*|job_workflow_ref)$`) == []
+}
+
+_narrowing := `(?i):(principal|source|calleraccount|userid|username|dataaccesspoint|domain)`
+
+_principals(statement) := ["*"] if {
+	statement.Principal == "*"
+} else := [name |
+	some kind in ["AWS", "IAM", "ID"]
+	some name in value.texts(statement.Principal[kind])
+]
+
+# The values that a statement requires of the condition keys that match the pattern.
+_conditions(statement, pattern) := [text |
+	some operator, tests in statement.Condition
+	not value.matches(`Not|Null`, operator)
+	some key, values in tests
+	value.matches(pattern, key)
+	some text in value.texts(values)
+	not text in {"*", "0.0.0.0/0"}
+]
+
+_allowed := [statement |
+	some logged in _documents
+	some statement in value.list(value.document(logged).Statement)
+	value.matches(`^(?i)allow$`, statement.Effect)
+]
+
+_documents contains input.request.policyDocument
+
+_documents contains input.request.assumeRolePolicyDocument
+
+_documents contains input.request.bucketPolicy
+
+_documents contains input.request.policy
+
+_documents contains input.request.policyText
+
+_documents contains input.request.resourcePolicy
+
+_documents contains input.request.inlinePolicy
+
+_documents contains input.request.trust_policy
+
+_documents contains input.request.policy_document
+
+_documents contains input.request.role.policy
+
+_documents contains {"Statement": input.request.Statement}
