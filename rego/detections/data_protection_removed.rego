@@ -1,0 +1,28 @@
+# METADATA
+# title: Key, backup or storage protection removed
+# description: |
+#   A person disabled or doomed an encryption key, removed a backup vault, or turned off versioning,
+#   replication, default encryption or an account's block on public access.
+# custom:
+#   severity: medium
+#   attack: [T1490, T1485]
+#   message: "{who} {did} in {where}, which leaves data easier to lose or expose"
+#   group: {by: [principal, account], per: 1h}
+#   benign: Retiring a system.
+#   next: Undo it if the data is still needed. A key's deletion can be cancelled until its waiting period ends.
+package detections.data_protection_removed
+
+import data.lib.caller
+import data.lib.change
+import data.lib.operation
+
+match contains {} if {
+	operation.tried("data_protection_removal")
+	caller.interactive
+}
+
+match contains {} if {
+	operation.tried("data_protection_switch")
+	change.switches_off
+	caller.interactive
+}

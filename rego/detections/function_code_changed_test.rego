@@ -1,0 +1,20 @@
+package detections.function_code_changed_test
+
+import data.detections.function_code_changed as rule
+import data.lib.sample_test as sample
+
+test_fires[name] if {
+	some name, event in {
+		"code": sample.aws("lambda", "UpdateFunctionCode", {}),
+		"layer": sample.aws("lambda", "UpdateFunctionConfiguration", {"layers": ["spy:1"]}),
+	}
+	rule.match == {{}} with input as event
+}
+
+test_quiet[name] if {
+	some name, event in {
+		"pipeline": sample.by(sample.pipeline, sample.aws("lambda", "UpdateFunctionCode", {})),
+		"memory": sample.aws("lambda", "UpdateFunctionConfiguration", {"memorySize": 512}),
+	}
+	rule.match == set() with input as event
+}

@@ -1,0 +1,26 @@
+package detections.long_role_chain_test
+
+import data.detections.long_role_chain as rule
+import data.lib.sample_test as sample
+
+after(hops) := object.union(
+	sample.by(sample.admin, sample.assume({"role": "Next"})),
+	{"chain": [{"to": {"role": $"role-{i}"}} | some i in numbers.range(1, hops)]},
+)
+
+test_fires[name] if {
+	some name, event in {
+		"fourth role": after(3),
+	}
+	rule.match == {{"detail": 4}} with input as event
+		with data.config.settings.long_role_chain.roles as 4
+}
+
+test_quiet[name] if {
+	some name, event in {
+		"third role": after(2),
+		"denied": sample.denied(after(3)),
+	}
+	rule.match == set() with input as event
+		with data.config.settings.long_role_chain.roles as 4
+}

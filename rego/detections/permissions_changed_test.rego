@@ -1,0 +1,22 @@
+package detections.permissions_changed_test
+
+import data.detections.permissions_changed as rule
+import data.lib.sample_test as sample
+
+test_fires[name] if {
+	some name, event in {
+		"user": sample.aws("iam", "CreateUser", {}),
+		"policy": sample.by(sample.sso, sample.aws("iam", "PutRolePolicy", {})),
+		"group": sample.huawei("iam", "addUserToGroup", {}),
+		"version": sample.aws("iam", "SetDefaultPolicyVersion", {}),
+	}
+	rule.match == {{}} with input as event
+}
+
+test_quiet[name] if {
+	some name, event in {
+		"pipeline": sample.by(sample.pipeline, sample.aws("iam", "PutRolePolicy", {})),
+		"denied": sample.denied(sample.aws("iam", "CreateUser", {})),
+	}
+	rule.match == set() with input as event
+}

@@ -1,0 +1,21 @@
+# METADATA
+# title: Bucket, function or key opened to outsiders
+# description: |
+#   The policy or ACL of a bucket, function, key, secret, repository or vault lets in everyone, or an account
+#   that is not in trusted_accounts.
+# custom:
+#   severity: high
+#   attack: [T1098, T1530]
+#   message: "{who} {did} in {where} to give access to {detail}"
+#   group: {by: [principal, account, action], per: 1h}
+#   benign: A public website, a partner, or the AWS account that delivers load balancer logs.
+#   next: If the access is not meant, restore the policy and look for use from outside.
+package detections.resource_shared
+
+import data.lib.operation
+import data.lib.sharing
+
+match contains {"key": sharing.outsiders, "detail": sharing.outsiders} if {
+	operation.tried("resource_sharing")
+	input.principal.kind != "service"
+}

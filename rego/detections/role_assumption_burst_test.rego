@@ -1,0 +1,20 @@
+package detections.role_assumption_burst_test
+
+import data.detections.role_assumption_burst as rule
+import data.lib.sample_test as sample
+
+test_fires[name] if {
+	some name, event in {
+		"granted": sample.assume({"role": "A"}),
+		"denied": sample.denied(sample.assume({"role": "A"})),
+	}
+	rule.match == {{"key": "", "distinct": "A"}} with input as event
+}
+
+test_quiet[name] if {
+	some name, event in {
+		"pipeline": sample.by(sample.pipeline, sample.assume({"role": "A"})),
+		"no role": sample.assume({}),
+	}
+	rule.match == set() with input as event
+}

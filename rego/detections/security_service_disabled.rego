@@ -1,0 +1,33 @@
+# METADATA
+# title: Security service disabled or blinded
+# description: |
+#   Threat detection, configuration recording, a guardrail or a key-event notice was removed, turned off, or
+#   told to ignore addresses or findings.
+# custom:
+#   severity: high
+#   attack: [T1562.001]
+#   message: "{who} {did} in {where}, a way to silence a security service"
+#   group: {by: [principal, account], per: 1h}
+#   benign: Moving the service to a central account, or tuning out a known scanner.
+#   next: Restore the service, and review what the caller did while it was off.
+package detections.security_service_disabled
+
+import data.lib.caller
+import data.lib.change
+import data.lib.operation
+
+match contains {} if {
+	operation.tried("security_service_removal")
+	input.principal.kind != "service"
+}
+
+match contains {} if {
+	operation.tried("security_service_switch")
+	change.switches_off
+}
+
+match contains {} if {
+	operation.tried("finding_filter")
+	change.hides_findings
+	caller.interactive
+}

@@ -1,0 +1,22 @@
+package detections.security_service_disabled_test
+
+import data.detections.security_service_disabled as rule
+import data.lib.sample_test as sample
+
+test_fires[name] if {
+	some name, event in {
+		"deleted": sample.aws("guardduty", "DeleteDetector", {}),
+		"turned off": sample.aws("guardduty", "UpdateDetector", {"enable": false}),
+		"filter": sample.aws("guardduty", "CreateFilter", {"action": "ARCHIVE"}),
+		"notice": sample.huawei("cts", "deleteNotification", {}),
+	}
+	rule.match == {{}} with input as event
+}
+
+test_quiet[name] if {
+	some name, event in {
+		"turned on": sample.aws("guardduty", "UpdateDetector", {"enable": true}),
+		"saved search": sample.aws("guardduty", "CreateFilter", {"action": "NOOP"}),
+	}
+	rule.match == set() with input as event
+}

@@ -1,0 +1,21 @@
+package detections.service_log_removed_test
+
+import data.detections.service_log_removed as rule
+import data.lib.sample_test as sample
+
+test_fires[name] if {
+	some name, event in {
+		"flow log": sample.aws("ec2", "DeleteFlowLogs", {}),
+		"bucket log": sample.aws("s3", "PutBucketLogging", {"BucketLoggingStatus": {"xmlns": "x"}}),
+		"huawei": sample.huawei("vpc", "updateFlowLog", {"flow_log": {"admin_state": false}}),
+	}
+	rule.match == {{}} with input as event
+}
+
+test_quiet[name] if {
+	some name, event in {
+		"turned on": sample.aws("s3", "PutBucketLogging", {"BucketLoggingStatus": {"LoggingEnabled": {}}}),
+		"teardown": sample.by(sample.pipeline, sample.aws("ec2", "DeleteFlowLogs", {})),
+	}
+	rule.match == set() with input as event
+}
