@@ -17,7 +17,6 @@ type awsRecord struct {
 func mapAWS(record tape.Value, e *Event) (err error) {
 	var (
 		r                          awsRecord
-		m                          Event
 		when, forwarded, resources tape.Value
 		source                     string
 		alibaba                    bool
@@ -25,9 +24,9 @@ func mapAWS(record tape.Value, e *Event) (err error) {
 	for name, v := range record.Members() {
 		switch name {
 		case "eventID":
-			m.ID = text(v)
+			e.ID = text(v)
 		case "sharedEventID":
-			m.SharedID = text(v)
+			e.SharedID = text(v)
 		case "eventTime":
 			when = v
 		case "@timestamp": // Logstash moves eventTime here.
@@ -35,23 +34,25 @@ func mapAWS(record tape.Value, e *Event) (err error) {
 		case "eventSource":
 			source = v.Text()
 		case "eventName":
-			m.Action = v.Text()
+			e.Action = v.Text()
 		case "awsRegion":
-			m.Region = text(v)
+			e.Region = text(v)
 		case "recipientAccountId":
-			m.Account = text(v)
+			e.Account = text(v)
 		case "sourceIPAddress":
-			m.Source.Address = text(v)
+			e.Source.Address = text(v)
 		case "userAgent":
-			m.Source.UserAgent = text(v)
+			e.Source.UserAgent = text(v)
+		case "vpcEndpointId":
+			e.Source.Endpoint = text(v)
 		case "errorCode":
-			m.Error.Code = text(v)
+			e.Error.Code = text(v)
 		case "errorMessage":
-			m.Error.Message = text(v)
+			e.Error.Message = text(v)
 		case "readOnly":
-			m.ReadOnly = optionalBool(v)
+			e.ReadOnly = optionalBool(v)
 		case "sessionCredentialFromConsole":
-			m.Console = isTrue(v)
+			e.Console = isTrue(v)
 		case "resources":
 			resources = v
 		case "userIdentity":
@@ -69,17 +70,16 @@ func mapAWS(record tape.Value, e *Event) (err error) {
 		}
 	}
 	switch {
-	case source == "" || m.Action == "" || strings.HasPrefix(source, "aws:"): // The last is a Lambda trigger's envelope.
+	case source == "" || e.Action == "" || strings.HasPrefix(source, "aws:"): // The last is a Lambda trigger's envelope.
 		return ErrNotRecord
 	case alibaba:
 		return errors.New("this is an Alibaba Cloud ActionTrail record, and that cloud is not supported")
 	case !when.Exists() && forwarded.Exists():
 		when = forwarded
 	}
-	if m.Time, err = eventTime("eventTime", when); err != nil {
+	if e.Time, err = eventTime("eventTime", when); err != nil {
 		return err
 	}
-	*e = m
 	e.Cloud, e.Service = "aws", awsService(source)
 	e.Request = structure(r.request)
 	for v := range resources.Items() {
@@ -101,7 +101,7 @@ func mapAWS(record tape.Value, e *Event) (err error) {
 }
 
 func awsService(source string) string {
-	if name, _, ok := strings.Cut(source, ".amazonaws.com"); ok {
+	if name, ok := strings.CutSuffix(strings.TrimSuffix(source, ".cn"), ".amazonaws.com"); ok {
 		return strings.ToLower(name)
 	}
 	name, _, _ := strings.Cut(source, ".")
@@ -156,22 +156,35 @@ func (r *awsRecord) object(e *Event) {
 				break
 			}
 		}
-		for rank, suffix := range [...]string{"Name", "name", "Identifier", "Id", "Arn"} {
-			noun, ok := strings.CutSuffix(name, suffix)
-			if !ok || v.Kind() != tape.String {
-				continue
-			}
-			if at := nounAt(e.Action, noun); at >= 0 {
-				if value := text(v); value != "" && (at*8+rank < best || (at*8+rank == best && value < e.Object)) {
-					best, e.Object = at*8+rank, value
-				}
-			}
-			break
+		if v.Kind() != tape.String {
+			continue
+		}
+		noun, rank := nounOf(name)
+		if rank < 0 {
+			continue
+		}
+		if at, value := nounAt(e.Action, noun), text(v); at >= 0 && value != "" && (at*8+rank < best || (at*8+rank == best && value < e.Object)) {
+			best, e.Object = at*8+rank, value
 		}
 	}
 	if e.Object == "" && len(e.Resources) > 0 {
 		e.Object = e.Resources[0].ID
 	}
+}
+
+// nounOf takes the ending off a parameter that names something, and ranks names before ids; -1 is no such parameter.
+func nounOf(parameter string) (noun string, rank int) {
+	switch n := len(parameter); {
+	case strings.HasSuffix(parameter, "Name"), strings.HasSuffix(parameter, "name"):
+		return parameter[:n-len("Name")], 0
+	case strings.HasSuffix(parameter, "Identifier"):
+		return parameter[:n-len("Identifier")], 1
+	case strings.HasSuffix(parameter, "Id"):
+		return parameter[:n-len("Id")], 2
+	case strings.HasSuffix(parameter, "Arn"):
+		return parameter[:n-len("Arn")], 3
+	}
+	return "", -1
 }
 
 // nounAt ranks a parameter's noun for an action, or returns -1 if it does not name the object.

@@ -27,8 +27,8 @@ const (
 )
 
 var awsMappings = []mapping{
-	{"a long-term key has no MFA", trail(iamUser, `"readOnly":true,"awsRegion":"eu-west-1"`),
-		"cloud=aws; id=e1; account=111; region=eu-west-1; service=iam; category=api; outcome=success; read_only=true; source.ip=198.51.100.7; principal.kind=user; principal.name=ann; principal.mfa=no"},
+	{"a long-term key has no MFA", trail(iamUser, `"readOnly":true,"awsRegion":"eu-west-1","vpcEndpointId":"vpce-1"`),
+		"cloud=aws; source.endpoint=vpce-1; id=e1; account=111; region=eu-west-1; service=iam; category=api; outcome=success; read_only=true; source.ip=198.51.100.7; principal.kind=user; principal.name=ann; principal.mfa=no"},
 	{"an empty session is none", trail(iamUser+`,"sessionContext":{}`, ""), "principal.mfa=no"},
 	{"a user's session says what it had", trail(iamUser+`,"sessionContext":{"attributes":{"mfaAuthenticated":"true"}}`, ""), "principal.mfa=yes"},
 	{"a user through a service is still the user", trail(iamUser+`,"invokedBy":"cloudformation.amazonaws.com"`, `"sourceIPAddress":"cloudformation.amazonaws.com"`),

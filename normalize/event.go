@@ -46,6 +46,8 @@ type Lineage struct {
 	// Origin is the first principal of Chain.
 	Origin Principal `json:"origin,omitzero"`
 	Chain  []Hop     `json:"chain,omitempty"`
+	// RoleHops is how many roles or agencies were taken on along the chain.
+	RoleHops int `json:"role_hops,omitempty"`
 	// Attribution is "complete" or "incomplete" for a session, and otherwise empty.
 	Attribution string `json:"attribution,omitempty"`
 	// Gap says why it is incomplete: "missing", "ambiguous", "circular", or
@@ -113,6 +115,8 @@ type Source struct {
 	// IP is Address if that is an IP address; it is often a service's name.
 	IP        string `json:"ip,omitempty"`
 	UserAgent string `json:"user_agent,omitempty"`
+	// Endpoint is the private endpoint that the call came through.
+	Endpoint string `json:"endpoint,omitempty"`
 }
 
 // A Resource is something that a call touched.

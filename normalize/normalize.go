@@ -21,8 +21,8 @@ func Schema() []byte { return []byte(schema) }
 // ErrNotRecord is the error for JSON that is no audit record of a known cloud.
 var ErrNotRecord = errors.New("not an audit record of a known cloud")
 
-// A mapper fills the event from a record, or returns ErrNotRecord, with the
-// event untouched, if the record is not of its cloud.
+// A mapper fills the event from a record, or returns ErrNotRecord if
+// the record is not of its cloud.
 type mapper func(record tape.Value, e *Event) error
 
 // Parse maps one JSON record.
@@ -48,8 +48,8 @@ func Parse(record []byte) (Event, error) {
 // Map is [Parse] for this module's reader, which has parsed the JSON already.
 // It overwrites e, whose strings then share the record's memory.
 func Map(record tape.Value, e *Event) error {
-	*e = Event{}
 	for _, fill := range [...]mapper{mapAWS, mapHuawei} {
+		*e = Event{}
 		switch err := fill(record, e); {
 		case err == nil:
 			e.Raw = record.Raw()

@@ -2,7 +2,6 @@ package rules
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"slices"
@@ -17,11 +16,6 @@ import (
 
 const (
 	resultVar = ast.Var("result")
-
-	// The verdicts of one evaluator are dropped when they fill maxVerdictBytes.
-	maxVerdictBytes    = 8 << 20
-	maxVerdictKeyBytes = 8 << 10
-	verdictOverhead    = 128
 
 	// A rule that times out maxTimeouts times in a row rests, so that it cannot stall the others.
 	maxTimeouts = 3
@@ -43,12 +37,10 @@ type Evaluator struct {
 	routed  []*Rule
 	results []Result
 
-	// A rule is a pure function of what it reads, so its matches are kept under those values.
-	verdicts     map[string][]Match
-	verdictBytes int
-	key          []byte
-
-	slow map[*Rule]slowness
+	memo    memo
+	helpers helperCache
+	key     []byte
+	slow    map[*Rule]slowness
 }
 
 type slowness struct {
@@ -58,7 +50,9 @@ type slowness struct {
 
 // NewEvaluator returns an evaluator for one goroutine.
 func (s *Set) NewEvaluator() *Evaluator {
-	return &Evaluator{set: s, verdicts: map[string][]Match{}, slow: map[*Rule]slowness{}}
+	ev := &Evaluator{set: s, slow: map[*Rule]slowness{}}
+	ev.helpers = helperCache{helpers: s.helpers, view: &ev.view, memo: &ev.memo}
+	return ev
 }
 
 // Trim reports whether any rule could match the event, whatever becomes of the
@@ -118,20 +112,14 @@ func (ev *Evaluator) add(r *Rule, matches []Match, err error) {
 }
 
 func (ev *Evaluator) verdict(r *Rule) ([]Match, error) {
-	ev.key = binary.AppendUvarint(ev.key[:0], uint64(r.index))
-	for i := range r.reads {
-		ev.key = ev.view.appendKey(ev.key, &r.reads[i])
-	}
-	if matches, ok := ev.verdicts[string(ev.key)]; ok {
-		return matches, nil
+	ev.key = ev.view.appendKey(ev.key[:0], r.index, r.reads)
+	if known, ok := ev.memo.entries[string(ev.key)]; ok {
+		return known.matches, nil
 	}
 	matches, err := ev.run(r, ast.NewTerm(ev.view.object(r.reads, 0)), nil)
-	if err == nil && len(ev.key) <= maxVerdictKeyBytes {
-		if ev.verdictBytes += len(ev.key) + verdictOverhead*(1+len(matches)); ev.verdictBytes > maxVerdictBytes {
-			clear(ev.verdicts)
-			ev.verdictBytes = 0
-		}
-		ev.verdicts[string(ev.key)] = matches
+	if err == nil {
+		ev.helpers.keep()
+		ev.memo.put(string(ev.key), remembered{matches: matches})
 	}
 	return matches, err
 }
@@ -153,6 +141,9 @@ func (ev *Evaluator) run(r *Rule, input *ast.Term, tracer topdown.QueryTracer) (
 		WithIndexing(!s.plain && tracer == nil)
 	if tracer != nil {
 		query.WithQueryTracer(tracer)
+	} else if !s.plain {
+		ev.helpers.begin()
+		query.WithVirtualCache(&ev.helpers)
 	}
 	err = query.Iter(context.Background(), func(result topdown.QueryResult) error {
 		set, ok := result[resultVar].Value.(ast.Set)
@@ -168,6 +159,9 @@ func (ev *Evaluator) run(r *Rule, input *ast.Term, tracer topdown.QueryTracer) (
 	switch {
 	case err != nil && cancel.Cancelled():
 		ev.slow[r] = slowness{slow.timeouts + 1, time.Now().Add(restTime)}
+		if slow.timeouts == 0 && tracer == nil { // The machine may have stalled or slept, and not the rule.
+			return ev.run(r, input, nil)
+		}
 		return nil, fmt.Errorf("stopped at the time limit of %v", s.timeout)
 	case err != nil:
 		return nil, err

@@ -1,7 +1,6 @@
 package rules
 
 import (
-	"encoding/binary"
 	"encoding/json"
 	"slices"
 	"strings"
@@ -84,17 +83,6 @@ func (v *view) lookup(path []string) tape.Value {
 	return d.root.Get(path[1:]...)
 }
 
-// appendKey appends a read's value and then its length, so that a series of them is unambiguous.
-func (v *view) appendKey(key []byte, r *read) []byte {
-	start := len(key)
-	if r.field != nil {
-		key = r.field.Append(key, v.event)
-	} else {
-		key = append(key, v.lookup(r.path).Raw()...)
-	}
-	return binary.LittleEndian.AppendUint32(key, uint32(len(key)-start))
-}
-
 // object builds the part of the event that the sorted reads cover.
 func (v *view) object(reads []read, depth int) ast.Object {
 	object := ast.NewObject()
@@ -122,7 +110,7 @@ func (v *view) leaf(r *read) *ast.Term {
 	switch text := r.field.Text(v.event); {
 	case text == "":
 		return nil
-	case r.field.Kind == field.List:
+	case r.field.Kind == field.List || r.field.Kind == field.Int:
 		return term("", new(tape.Parser).Document(text))
 	case r.field.Kind == field.Bool || r.field.Kind == field.OptionalBool:
 		return ast.BooleanTerm(text == "true")

@@ -44,6 +44,7 @@ type Options struct {
 type Set struct {
 	rules    []*Rule
 	router   router
+	helpers  map[int]*helper
 	compiler *ast.Compiler
 	store    storage.Store
 	txn      storage.Transaction // read-only, and open for the set's life
@@ -103,7 +104,7 @@ func Load(o Options) (*Set, error) {
 	for _, r := range s.rules {
 		errs = append(errs, a.analyse(r))
 	}
-	s.router = newRouter(s.rules, tables)
+	s.router, s.helpers = newRouter(s.rules, tables), a.helpers(len(s.rules))
 	if err := errors.Join(errs...); err != nil {
 		return nil, err
 	}

@@ -115,6 +115,8 @@ type router struct {
 	byAction  map[string][]entry // in lower case
 	byService map[string][]entry
 	rest      []entry
+	// restFor narrows rest by category and kind of principal. An empty kind stands for any.
+	restFor map[[2]string][]entry
 }
 
 func newRouter(rules []*Rule, t tables) router {
@@ -146,13 +148,30 @@ func newRouter(rules []*Rule, t tables) router {
 			}
 		}
 	}
+	index.restFor = map[[2]string][]entry{}
+	for _, category := range field.Named("category").Values() {
+		for _, kind := range append([]string{""}, field.Named("principal.kind").Values()...) {
+			index.restFor[[2]string{category, kind}] = slices.DeleteFunc(slices.Clone(index.rest), func(e entry) bool {
+				r := route{conditions: e.conditions}
+				return !r.accepts("category", category) || (kind != "" && !r.accepts("principal.kind", kind))
+			})
+		}
+	}
 	return index
 }
 
 // route appends the rules that could match. Conditions on a field for which
 // unsettled is true count as met.
 func (r *router) route(rules []*Rule, e *normalize.Event, unsettled func(name string) bool) []*Rule {
-	for _, entries := range [...][]entry{r.forAction(e.Action), r.byService[e.Service], r.rest} {
+	kind := string(e.Principal.Kind)
+	if unsettled != nil && unsettled("principal.kind") {
+		kind = ""
+	}
+	rest, ok := r.restFor[[2]string{string(e.Category), kind}]
+	if !ok {
+		rest = r.rest
+	}
+	for _, entries := range [...][]entry{r.forAction(e.Action), r.byService[e.Service], rest} {
 	next:
 		for i := range entries {
 			entry := &entries[i]

@@ -101,7 +101,7 @@ func Who(e *normalize.Event) string {
 		}
 	}
 	if n := len(roles); n > maxRolesTold {
-		roles = []string{roles[0], fmt.Sprintf("%d more roles", n-2), roles[n-1]}
+		roles = []string{roles[0], fmt.Sprintf("%d more roles", max(e.RoleHops, n)-2), roles[n-1]}
 	}
 	switch len(roles) {
 	case 0:

@@ -24,6 +24,7 @@ const (
 	String Kind = iota
 	Bool
 	OptionalBool
+	Int
 	Time
 	List
 )
@@ -100,6 +101,8 @@ func collect(t reflect.Type, path []string, offset uintptr, s, root *schema) (fi
 		case kind == reflect.String:
 		case kind == reflect.Bool:
 			f.Kind = Bool
+		case kind == reflect.Int:
+			f.Kind = Int
 		case kind == reflect.Slice:
 			f.Kind, f.list = List, member.Type
 			f.items = newLayout(collect(member.Type.Elem(), nil, 0, described.Items.resolve(root), root))
@@ -143,6 +146,10 @@ func (f *Field) Text(e *normalize.Event) string {
 	case OptionalBool:
 		if b := *(**bool)(p); b != nil {
 			return strconv.FormatBool(*b)
+		}
+	case Int:
+		if n := *(*int)(p); n != 0 {
+			return strconv.Itoa(n)
 		}
 	case Time:
 		if t := (*time.Time)(p); !t.IsZero() {

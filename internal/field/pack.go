@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"reflect"
+	"strconv"
 	"time"
 	"unicode/utf8"
 	"unsafe"
@@ -84,6 +85,10 @@ func (f *Field) pack(b []byte, base unsafe.Pointer, limit int) []byte {
 			return appendValue(b, f.tag, "t")
 		} else if set != nil {
 			return appendValue(b, f.tag, "f")
+		}
+	case Int:
+		if n := *(*int)(p); n != 0 {
+			return appendValue(b, f.tag, strconv.Itoa(n))
 		}
 	case Time:
 		if t := (*time.Time)(p); !t.IsZero() {
@@ -165,6 +170,10 @@ func (f *Field) set(base unsafe.Pointer, value string) error {
 		*(*bool)(p) = true
 	case OptionalBool:
 		*(**bool)(p) = new(value == "t")
+	case Int:
+		n, err := strconv.Atoi(value)
+		*(*int)(p) = n
+		return err
 	case Time:
 		if len(value) != timeBytes {
 			return errDamaged

@@ -32,8 +32,10 @@ type transcript struct {
 	texts string
 }
 
-func (t *transcript) Event(e *normalize.Event, _ Place) { t.lines = append(t.lines, strings.Clone(e.ID)) }
-func (t *transcript) Skip(what string)                  { t.lines = append(t.lines, "skip "+what) }
+func (t *transcript) Event(e *normalize.Event, _ Place) {
+	t.lines = append(t.lines, strings.Clone(e.ID))
+}
+func (t *transcript) Skip(what string) { t.lines = append(t.lines, "skip "+what) }
 func (t *transcript) Reject(r Rejection) {
 	t.lines, t.texts = append(t.lines, fmt.Sprintf("%s: %s", r.Place, r.Cause)), t.texts+r.Text
 }

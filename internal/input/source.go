@@ -10,6 +10,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"syscall"
 )
 
 // A Source is one file, object or stream.
@@ -48,7 +49,11 @@ func Files(path string) ([]Source, error) {
 }
 
 func local(path string, info fs.FileInfo) Source {
-	return Source{Name: path, Size: info.Size(), Open: func(context.Context) (io.ReadCloser, error) { return os.Open(path) }}
+	flags := os.O_RDONLY
+	if info.Mode().IsRegular() {
+		flags |= syscall.O_NONBLOCK // It changes nothing for a file, and spares Go four system calls.
+	}
+	return Source{Name: path, Size: info.Size(), Open: func(context.Context) (io.ReadCloser, error) { return os.OpenFile(path, flags, 0) }}
 }
 
 func walk(sources []Source, folder string, parents []fs.FileInfo) []Source {
@@ -98,8 +103,20 @@ func ReadAll(ctx context.Context, sources []Source, handlers []Handler, progress
 	for _, h := range handlers {
 		readers.Go(func() {
 			r := NewReader(h)
-			for i := next.Add(1); i <= int64(len(sources)) && ctx.Err() == nil; i = next.Add(1) {
-				r.readSource(ctx, sources[i-1], progress)
+			for ctx.Err() == nil {
+				// Neighbouring files have the same callers, so a run of them reuses more verdicts.
+				// Runs get shorter toward the end, so that all handlers finish together.
+				const longestRun, runsEach = 256, 8
+				n := min(max((len(sources)-int(next.Load()))/(runsEach*len(handlers)), 1), longestRun)
+				end := int(next.Add(int64(n)))
+				if end-n >= len(sources) {
+					return
+				}
+				for _, s := range sources[end-n : min(end, len(sources))] {
+					if ctx.Err() == nil {
+						r.readSource(ctx, s, progress)
+					}
+				}
 			}
 		})
 	}

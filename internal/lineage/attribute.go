@@ -12,7 +12,7 @@ import (
 
 const (
 	// maxHops caps a chain as it is reported; the middle of a longer one is left out.
-	maxHops = 256
+	maxHops = 64
 	// clockSkew is how much later than its use a grant may be dated.
 	clockSkew = time.Minute
 	// longestSession is that of GetSessionToken.
@@ -66,7 +66,7 @@ func MayChange(e *normalize.Event, field string) bool {
 	case "principal.mfa":
 		return needsLogin(e) || !isUser(&e.Principal)
 	}
-	return field == "attribution" || field == "gap" || strings.HasPrefix(field, "origin.")
+	return field == "attribution" || field == "gap" || field == "role_hops" || strings.HasPrefix(field, "origin.")
 }
 
 // A Verdict says how far an event's attribution can be relied on.
@@ -108,7 +108,9 @@ func (g *Graph) Attribute(e *normalize.Event) Verdict {
 			if i+1 < len(w.hops) {
 				next = &w.hops[i+1].From
 			}
-			hop.MFA = hop.From.MFA
+			if hop.MFA = hop.From.MFA; hop.To.Role != "" {
+				e.RoleHops++
+			}
 			inherit(next, &hop.From)
 		}
 		if n := len(w.hops); n > maxHops {

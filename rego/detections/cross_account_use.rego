@@ -46,9 +46,9 @@ default _target_role := "a role"
 
 _target_role := input.target.role
 
-# assumed_by may be a user's id. Where the logs show that user, the last hop has their account.
-_caller := input.chain[count(input.chain) - 1].from.account if {
-	count(input.chain) > 0
+# assumed_by may be a user's id. Where the logs show that user, the origin has their account.
+_caller := input.origin.account if {
+	input.origin.kind
 } else := input.principal.assumed_by
 
 _foreign(caller, owner) if {

@@ -43,7 +43,7 @@ test_quiet_on_look_alikes[name] if {
 		"single sign-on": assumption({"principal": {"kind": "sso"}}),
 		"identity provider": json.remove(assumption({"principal": {"kind": "federated"}}), ["principal/account"]),
 		"own agency": agency("111111111111", {}),
-		"own user": agency("user-id", {"chain": [{"from": sample.ann}]}),
+		"own user": agency("user-id", {"origin": sample.ann}),
 	}
 	rule.match == set() with input as event
 }
@@ -54,6 +54,6 @@ test_fires_on_an_agency_used_from_another_account if {
 }
 
 test_a_trusted_user_id_counts_like_an_account if {
-	rule.match == set() with input as agency("user-id", {"chain": [{"from": {"account": "999"}}]})
+	rule.match == set() with input as agency("user-id", {"origin": {"kind": "user", "account": "999"}})
 		with data.config.trusted_accounts as ["111111111111", "user-id"]
 }

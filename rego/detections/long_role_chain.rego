@@ -18,6 +18,6 @@ match contains {"detail": roles} if {
 	input.outcome == "success"
 	input.principal.role
 	input.target.role
-	roles := count([hop | some hop in input.chain; hop.to.role]) + 1
+	roles := input.role_hops + 1
 	roles >= data.config.settings.long_role_chain.roles
 }

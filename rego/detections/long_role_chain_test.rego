@@ -5,7 +5,7 @@ import data.lib.sample_test as sample
 
 after(hops) := object.union(
 	sample.by(sample.admin, sample.assume({"role": "Next"})),
-	{"chain": [{"to": {"role": $"role-{i}"}} | some i in numbers.range(1, hops)]},
+	{"role_hops": hops},
 )
 
 test_fires[name] if {

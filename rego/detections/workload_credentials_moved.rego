@@ -2,7 +2,7 @@
 # title: Workload credentials used from a second address
 # description: |
 #   The session of one instance or task made calls from two addresses. Functions are left out, as their copies
-#   share a session name; so are the internal networks, from which calls through private endpoints come.
+#   share a session name; so are calls through private endpoints and from internal networks.
 # custom:
 #   severity: high
 #   attack: [T1552.005, T1550.001]
@@ -10,7 +10,7 @@
 #   group: {by: [principal.urn], within: 1h, distinct: 2}
 #   clouds: [aws]
 #   settings: {internal_networks: [10.0.0.0/8, 172.16.0.0/12, 100.64.0.0/10]}
-#   benign: A restart that changed the public address, several NAT addresses, or a VPC outside internal_networks.
+#   benign: A restart that changed the public address, or several NAT addresses.
 #   next: Find the address that is not the machine's. Revoke the role's sessions, and examine the machine.
 package detections.workload_credentials_moved
 
@@ -20,6 +20,7 @@ import data.lib.caller
 match contains {"key": contains(input.source.address, ":"), "distinct": input.source.address} if {
 	input.principal.kind == "workload"
 	not input.principal.invoked_by
+	not input.source.endpoint
 	_one_machine
 	regex.match(`^[\d.]+$|:`, input.source.address)
 	not _internal

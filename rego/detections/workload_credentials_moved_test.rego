@@ -20,7 +20,8 @@ test_quiet[name] if {
 	some name, event in {
 		"function": sample.by({"kind": "workload", "session": "resize"}, call),
 		"forged session name": sample.by({"kind": "assumed", "session": "i-0abc"}, call),
-		"private endpoint": from({"address": "10.1.2.3", "ip": "10.1.2.3"}),
+		"internal network": from({"address": "10.1.2.3", "ip": "10.1.2.3"}),
+		"private endpoint": from({"address": "192.168.1.2", "ip": "192.168.1.2", "endpoint": "vpce-1"}),
 		"service address": from({"address": "ssm.amazonaws.com"}),
 	}
 	rule.match == set() with input as event
