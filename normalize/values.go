@@ -26,8 +26,11 @@ func unlessPlaceholder(s string) string {
 func isTrue(v tape.Value) bool { return strings.EqualFold(v.Text(), "true") }
 
 func optionalBool(v tape.Value) *bool {
-	if s := v.Text(); strings.EqualFold(s, "true") || strings.EqualFold(s, "false") {
-		return new(isTrue(v))
+	switch v.Text() {
+	case "true", "True", "TRUE":
+		return new(true)
+	case "false", "False", "FALSE":
+		return new(false)
 	}
 	return nil
 }
@@ -97,8 +100,9 @@ func parseTime(s string) time.Time {
 	if s == "" {
 		return time.Time{}
 	}
+	const year10000 = 253402300800
 	t := parseAnyTime(s).UTC()
-	if t.Unix() <= 0 || t.Year() > 9999 {
+	if t.Unix() <= 0 || t.Unix() >= year10000 {
 		return time.Time{}
 	}
 	return t

@@ -71,7 +71,7 @@ func (a *analysis) analyse(r *Rule) error {
 			a.fail(d.Location, errors.New("no event can reach this match: its conditions exclude each other, or its table is empty"))
 		}
 		r.routes = append(r.routes, routes...)
-		paths = append(paths, a.inputPaths(d)...)
+		paths, r.gates = append(paths, a.inputPaths(d)...), append(r.gates, gatesOf(d.Body))
 	}
 	r.Clouds = nil
 	for _, cloud := range field.Named("cloud").Values() {

@@ -51,7 +51,7 @@ type slowness struct {
 // NewEvaluator returns an evaluator for one goroutine.
 func (s *Set) NewEvaluator() *Evaluator {
 	ev := &Evaluator{set: s, slow: map[*Rule]slowness{}}
-	ev.helpers = helperCache{helpers: s.helpers, view: &ev.view, memo: &ev.memo}
+	ev.helpers = helperCache{helpers: s.helpers, view: &ev.view, memo: &ev.memo, learned: map[string]*ast.Term{}}
 	return ev
 }
 
@@ -115,6 +115,9 @@ func (ev *Evaluator) verdict(r *Rule) ([]Match, error) {
 	ev.key = ev.view.appendKey(ev.key[:0], r.index, r.reads)
 	if known, ok := ev.memo.entries[string(ev.key)]; ok {
 		return known.matches, nil
+	}
+	if ev.helpers.shut(r) {
+		return nil, nil
 	}
 	matches, err := ev.run(r, ast.NewTerm(ev.view.object(r.reads, 0)), nil)
 	if err == nil {

@@ -2,6 +2,7 @@ package rules
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/topdown"
@@ -84,53 +85,67 @@ func (a *analysis) helpers(first int) map[int]*helper {
 // values from earlier ones. A verdict that cannot be reused, because one field
 // differs, then costs only the part that depends on that field.
 type helperCache struct {
-	topdown.VirtualCache
+	other   topdown.VirtualCache // for all else; made when it is needed
 	helpers map[int]*helper
 	view    *view
 	memo    *memo
 	key     []byte
 	// replaced counts the open "with" blocks, inside which the input is not the event.
 	replaced int
-	learned  []learned
-}
-
-type learned struct {
-	key   string
-	value *ast.Term
+	learned  map[string]*ast.Term // in this evaluation
 }
 
 func (c *helperCache) begin() {
-	c.VirtualCache, c.replaced, c.learned = topdown.NewVirtualCache(), 0, c.learned[:0]
+	c.other, c.replaced = nil, 0
+	clear(c.learned)
 }
 
 // keep is for after an evaluation that succeeded: in one that failed, an error may have left a helper undefined.
 func (c *helperCache) keep() {
-	for _, l := range c.learned {
-		c.memo.put(l.key, remembered{value: l.value})
+	for key, value := range c.learned {
+		c.memo.put(key, remembered{value: value})
 	}
+}
+
+func (c *helperCache) fallback() topdown.VirtualCache {
+	if c.other == nil {
+		c.other = topdown.NewVirtualCache()
+	}
+	return c.other
 }
 
 func (c *helperCache) Push() {
 	c.replaced++
-	c.VirtualCache.Push()
+	c.fallback().Push()
 }
 
 func (c *helperCache) Pop() {
 	c.replaced--
-	c.VirtualCache.Pop()
+	c.fallback().Pop()
 }
 
+func (c *helperCache) Keys() []ast.Ref { return c.fallback().Keys() }
+
 func (c *helperCache) Get(ref ast.Ref) (value *ast.Term, undefined bool) {
-	if value, undefined = c.VirtualCache.Get(ref); value != nil || undefined || !c.setKey(ref) {
-		return value, undefined
+	if !c.setKey(ref) {
+		if c.other == nil {
+			return nil, false
+		}
+		return c.other.Get(ref)
 	}
 	r, ok := c.memo.entries[string(c.key)]
+	if !ok {
+		r.value, ok = c.learned[string(c.key)]
+	}
 	return r.value, ok && r.value == nil
 }
 
 func (c *helperCache) Put(ref ast.Ref, value *ast.Term) {
-	if c.VirtualCache.Put(ref, value); c.setKey(ref) {
-		c.learned = append(c.learned, learned{string(c.key), value})
+	switch {
+	case c.setKey(ref):
+		c.learned[string(c.key)] = value
+	case !ref[len(ref)-1].Equal(ast.InternedTerm("match")): // Nothing asks for a verdict twice.
+		c.fallback().Put(ref, value)
 	}
 }
 
@@ -144,13 +159,41 @@ func (c *helperCache) setKey(ref ast.Ref) bool {
 	if c.replaced > 0 || h == nil || !h.ref.Equal(ref) {
 		return false
 	}
+	if slices.ContainsFunc(args, func(arg *ast.Term) bool { _, ok := arg.Value.(ast.String); return !ok }) {
+		return false
+	}
 	c.key = c.view.appendKey(c.key[:0], h.number, h.reads)
 	for _, arg := range args {
-		text, ok := arg.Value.(ast.String)
-		if !ok {
-			return false
-		}
+		text := arg.Value.(ast.String)
 		c.key = binary.LittleEndian.AppendUint32(append(c.key, text...), uint32(len(text)))
 	}
-	return true
+	return len(c.key) <= maxKeyBytes
+}
+
+// A gate is a line of a definition that is only a helper's name, or "not" and that name.
+type gate struct {
+	helper  ast.Ref
+	negated bool
+}
+
+func gatesOf(body ast.Body) (gates []gate) {
+	for _, expr := range body {
+		if term, ok := expr.Terms.(*ast.Term); ok && len(expr.With) == 0 {
+			if ref, ok := term.Value.(ast.Ref); ok && ref.IsGround() && ref.HasPrefix(ast.DefaultRootRef) {
+				gates = append(gates, gate{ref, expr.Negated})
+			}
+		}
+	}
+	return gates
+}
+
+// shut reports whether OPA has already shown, on other events, that a gate of each of the rule's definitions fails.
+func (c *helperCache) shut(r *Rule) bool {
+	c.begin()
+	fails := func(g gate) bool {
+		value, undefined := c.Get(g.helper)
+		isFalse := undefined || (value != nil && value.Value == ast.Boolean(false))
+		return (value != nil || undefined) && isFalse != g.negated
+	}
+	return !slices.ContainsFunc(r.gates, func(gates []gate) bool { return !slices.ContainsFunc(gates, fails) })
 }

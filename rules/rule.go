@@ -39,6 +39,7 @@ type Rule struct {
 	query  ast.Body
 	routes []route
 	reads  []read
+	gates  [][]gate // of each definition
 }
 
 // A Technique is an entry of MITRE ATT&CK. Only the id is set if data.attack does not list it.

@@ -129,6 +129,7 @@ func TestRoutingAndReuseChangeNoResult(t *testing.T) {
 		"f(x) if x == \"Decrypt\"\nmatch contains {} if f(input.action)",
 		"f(x) := x == \"Decrypt\"\nmatch contains {} if f(input.action) == false",
 		"n := input.action\nmatch contains {\"key\": n, \"detail\": m} if { n; m := n with input.action as \"Nothing\" }",
+		"g := input.action == \"Decrypt\"\nmatch contains {\"key\": input.id} if g\nmatch contains {\"detail\": input.id} if { not g; input.read_only }",
 		"n := to_number(input.action)\nmatch contains {\"key\": input.id} if not n",
 		"a.b := input.action\na.c := input.service\nmatch contains {\"key\": input.id, \"detail\": [a, a.b]} if a.c",
 		"o[k] := input.action if some k in [input.service]\nmatch contains {\"key\": input.id, \"detail\": o.iam} if o.iam",

@@ -14,10 +14,19 @@ import (
 // JSON returns the document, on one line and without a line end.
 func (a *Alert) JSON() []byte {
 	out := bytes.NewBuffer(make([]byte, 0, 2048+384*len(a.Tracewarden.Events)))
-	encoder := json.NewEncoder(out)
+	a.WriteLine(out)
+	return out.Bytes()[:out.Len()-1]
+}
+
+// WriteLine appends the document and a line end.
+func (a *Alert) WriteLine(out *bytes.Buffer) {
+	start, encoder := out.Len(), json.NewEncoder(out)
 	encoder.SetEscapeHTML(false)
 	_ = encoder.Encode(a) // Strings, numbers and times up to the year 9999 always encode.
-	return printable.JSON(out.Bytes()[:out.Len()-1])
+	if escaped := printable.JSON(out.Bytes()[start:]); len(escaped) != out.Len()-start {
+		out.Truncate(start)
+		out.Write(escaped)
+	}
 }
 
 func (a *Alert) document() elastic.Document {

@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"cmp"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -52,23 +54,12 @@ func (b *Batch) Finish() (groups []*group.Group, stats Stats, err error) {
 	for _, w := range b.writers {
 		w.flush()
 	}
-	var failed atomic.Pointer[error]
-	for p, blocks := range b.spill.blocks {
-		var (
-			next    atomic.Int64
-			running sync.WaitGroup
-		)
-		for _, w := range b.workers[:min(len(b.workers), len(blocks))] {
-			running.Go(func() {
-				var e normalize.Event
-				for i := next.Add(1); i <= int64(len(blocks)); i = next.Add(1) {
-					if err := b.spill.replay(blocks[i-1], &e, w.attribute); err != nil {
-						failed.Store(&err)
-					}
-				}
-			})
-		}
-		if running.Wait(); b.spill.file != nil {
+	if b.spill.file == nil {
+		err = b.replay(slices.Concat(b.spill.blocks[:]...))
+	} else {
+		// With this many, the guard against duplicates is freed partition by partition.
+		for p, blocks := range b.spill.blocks {
+			err = cmp.Or(b.replay(blocks), err)
 			b.groups.Settle(lastOperation(p))
 		}
 	}
@@ -76,10 +67,25 @@ func (b *Batch) Finish() (groups []*group.Group, stats Stats, err error) {
 		stats.Merge(&w.Stats)
 	}
 	stats.Notes = b.groups.Notes()
-	if cause := failed.Load(); cause != nil {
-		err = *cause
-	}
 	return b.groups.Groups(), stats, err
+}
+
+func (b *Batch) replay(blocks []block) error {
+	var (
+		next    atomic.Int64
+		running sync.WaitGroup
+	)
+	errs := make([]error, len(b.workers))
+	for n, w := range b.workers {
+		running.Go(func() {
+			var e normalize.Event
+			for i := next.Add(1); i <= int64(len(blocks)); i = next.Add(1) {
+				errs[n] = cmp.Or(b.spill.replay(blocks[i-1], &e, w.attribute), errs[n])
+			}
+		})
+	}
+	running.Wait()
+	return cmp.Or(errs...)
 }
 
 // Find is [group.Table.Find], for use after Finish.

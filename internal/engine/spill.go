@@ -19,7 +19,7 @@ import (
 const (
 	partitionBits = 6
 	partitions    = 1 << partitionBits
-	blockBytes    = 48 << 10
+	blockBytes    = 24 << 10
 	// spillAfterBytes of compressed blocks stay in memory, so a small scan needs no disk.
 	spillAfterBytes = 8 << 20
 )
@@ -114,6 +114,9 @@ type spillWriter struct {
 
 func (w *spillWriter) add(e *normalize.Event, at input.Place) {
 	p := partitionOf(e)
+	if w.buffers[p] == nil {
+		w.buffers[p] = make([]byte, 0, blockBytes+blockBytes/4)
+	}
 	start := len(w.buffers[p])
 	b := packPlaced(append(w.buffers[p], 0, 0, 0, 0), e, at)
 	binary.LittleEndian.PutUint32(b[start:], uint32(len(b)-start-4))

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 	"time"
 
@@ -20,7 +21,7 @@ type Stats struct {
 	// Late is how many came to a stream later than its lateness.
 	Late        int
 	First, Last time.Time
-	Clouds      map[string]int
+	Clouds      []CloudCount
 	Skipped     map[string]int
 	// Notes counts the distinct events that rules noted or exceptions silenced.
 	Notes map[string]int
@@ -33,6 +34,24 @@ type RuleFailure struct {
 	Count int
 	At    input.Place
 	Cause string
+}
+
+// A CloudCount is the number of one cloud's events.
+type CloudCount struct {
+	Cloud  string
+	Events int
+}
+
+// addCloud keeps the clouds in order of name.
+func (s *Stats) addCloud(cloud string, n int) {
+	for i := range s.Clouds {
+		if s.Clouds[i].Cloud == cloud {
+			s.Clouds[i].Events += n
+			return
+		}
+	}
+	s.Clouds = append(s.Clouds, CloudCount{cloud, n})
+	slices.SortFunc(s.Clouds, func(a, b CloudCount) int { return cmp.Compare(a.Cloud, b.Cloud) })
 }
 
 func add(counts *map[string]int, name string, n int) {
@@ -55,7 +74,7 @@ func (t *Tally) Count(e *normalize.Event) {
 		t.Stats.Garbled++
 	}
 	t.Stats.span(e.Time, e.Time)
-	add(&t.Stats.Clouds, e.Cloud, 1)
+	t.Stats.addCloud(e.Cloud, 1)
 }
 
 // Skip implements [input.Handler].
@@ -98,8 +117,8 @@ func (s *Stats) Merge(other *Stats) {
 	s.Late += other.Late
 	s.Garbled += other.Garbled
 	s.span(other.First, other.Last)
-	for cloud, n := range other.Clouds {
-		add(&s.Clouds, cloud, n)
+	for _, c := range other.Clouds {
+		s.addCloud(c.Cloud, c.Events)
 	}
 	for what, n := range other.Skipped {
 		add(&s.Skipped, what, n)

@@ -95,8 +95,8 @@ func (c *cell) insert(k mark) bool {
 	return true
 }
 
-// describe adds the match to the summary. The buffer is scratch space.
-func (s *summary) describe(m *Match, op uint64, buffer []byte) []byte {
+// describe adds the match to the summary.
+func (s *summary) describe(m *Match, op uint64) {
 	e := m.Event
 	s.Users = include(include(s.Users, e.Principal.Name), e.Origin.Name)
 	s.Addresses = include(s.Addresses, e.Source.Address)
@@ -110,15 +110,15 @@ func (s *summary) describe(m *Match, op uint64, buffer []byte) []byte {
 		}
 	}
 	if earlier == maxEvidence {
-		return buffer
+		return
 	}
 	shown := *e
 	shown.Resources, shown.Delegation, shown.Error.Message = nil, nil, ""
-	buffer = field.PackClipped(buffer[:0], &shown, maxTextBytes)
+	var buffer [2048]byte
+	packed := field.PackClipped(buffer[:0], &shown, maxTextBytes)
 	place := m.At
 	place.File = unique.Make(place.File).Value() // It may point into a large buffer.
-	s.keep(&Evidence{string(buffer), m.Step, field.Clip(m.Detail, maxTextBytes), place, at, op, 0})
-	return buffer
+	s.keep(&Evidence{string(packed), m.Step, field.Clip(m.Detail, maxTextBytes), place, at, op, 0})
 }
 
 func (s *summary) keep(e *Evidence) {

@@ -31,6 +31,7 @@ type Match struct {
 
 // A series is the cells of one rule and key.
 type series struct {
+	mu    sync.Mutex
 	name  string // the rule's id, a zero byte and the key
 	rule  *rules.Rule
 	note  string // if set, the cells only keep this note from counting an event twice
@@ -44,12 +45,11 @@ func (s *series) window() int64 {
 
 func (s *series) correlated() bool { return s.note == "" && s.rule.Group.Within > 0 }
 
-// A Table holds the cells. It is safe for concurrent use.
+// A Table holds the cells. Add is safe for concurrent use; the other methods must not overlap with it.
 type Table struct {
 	mu     sync.Mutex
 	series map[string]*series
 	notes  map[string]int
-	buffer []byte
 	stream *tracking // nil in a batch
 }
 
@@ -62,8 +62,14 @@ func (t *Table) Add(m *Match) {
 	name, op := m.AppendName(buffer[:0]), field.Operation(m.Event)
 
 	t.mu.Lock()
-	defer t.mu.Unlock()
 	s := t.seriesOf(name, m.Rule, m.Note)
+	if t.stream == nil && m.Note == "" { // Workers then wait for each other only on one series.
+		t.mu.Unlock()
+		s.mu.Lock()
+		defer s.mu.Unlock()
+	} else {
+		defer t.mu.Unlock()
+	}
 	c := s.cell(m.Event.Time.Unix() / s.window())
 	if t.stream == nil {
 		t.add(c, m, op)
@@ -83,7 +89,7 @@ func (t *Table) add(c *cell, m *Match, op uint64) {
 		t.stream.noteMark(c, k)
 	}
 	if m.Note == "" {
-		t.buffer = c.describe(m, op, t.buffer)
+		c.describe(m, op)
 	} else if isNew {
 		t.notes[m.Note]++
 	}

@@ -23,7 +23,7 @@ func Formats() []string { return []string{"table", "ndjson", "csv"} }
 // Alerts reports the groups, in their order.
 func Alerts(w io.Writer, format string, groups []*group.Group) error {
 	var header bytes.Buffer
-	row := func(out *bytes.Buffer, a *alert.Alert) { out.Write(append(a.JSON(), '\n')) }
+	row := func(out *bytes.Buffer, a *alert.Alert) { a.WriteLine(out) }
 	switch format {
 	case "csv":
 		csvLine(&header, "time", "severity", "rule", "count", "cloud", "account", "region", "user", "user_account",

@@ -1,6 +1,7 @@
 package output
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -19,8 +20,12 @@ type Line struct{ Label, Text string }
 // InputSummary says what was read, skipped and rejected.
 func InputSummary(stats *engine.Stats, files int) []Line {
 	read := Count(stats.Events, "event")
-	if len(stats.Clouds) > 0 {
-		read += " (" + counts(stats.Clouds, func(n int, cloud string) string { return cloud + " " + Number(n) }) + ")"
+	var clouds []string
+	for _, c := range stats.Clouds {
+		clouds = append(clouds, c.Cloud+" "+Number(c.Events))
+	}
+	if len(clouds) > 0 {
+		read += " (" + strings.Join(clouds, ", ") + ")"
 	}
 	lines := []Line{{"Read", read + " from " + Count(files, "file")}}
 	if stats.Events > 0 {
@@ -32,11 +37,11 @@ func InputSummary(stats *engine.Stats, files int) []Line {
 	if stats.Garbled > 0 {
 		lines = append(lines, Line{"Garbled", Count(stats.Garbled, "event") + " with a name that is not UTF-8; save the logs as UTF-8 to keep such names"})
 	}
-	skipped := "0"
-	if len(stats.Skipped) > 0 {
-		skipped = counts(stats.Skipped, Count)
+	var skipped []string
+	for _, what := range slices.Sorted(maps.Keys(stats.Skipped)) {
+		skipped = append(skipped, Count(stats.Skipped[what], what))
 	}
-	return append(lines, Line{"Skipped", skipped}, Line{"Rejected", Number(stats.Rejected)})
+	return append(lines, Line{"Skipped", cmp.Or(strings.Join(skipped, ", "), "0")}, Line{"Rejected", Number(stats.Rejected)})
 }
 
 // AlertSummary counts the alerts by severity, and what rules noted or exceptions silenced.
@@ -57,14 +62,6 @@ func AlertSummary(stats *engine.Stats, groups []*group.Group) []Line {
 		lines = append(lines, Line{"Noted", note + ": " + Number(stats.Notes[note])})
 	}
 	return lines
-}
-
-func counts(by map[string]int, format func(int, string) string) string {
-	var parts []string
-	for _, name := range slices.Sorted(maps.Keys(by)) {
-		parts = append(parts, format(by[name], name))
-	}
-	return strings.Join(parts, ", ")
 }
 
 // Labelled lays lines out in two columns.

@@ -3,7 +3,9 @@ package printable
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -50,11 +52,13 @@ func Cell(s string) string {
 // JSON escapes the characters in a JSON text that encoders leave as they are
 // but a terminal would act on. The text means the same afterwards.
 func JSON(text []byte) []byte {
-	var high byte
-	for _, b := range text {
-		high |= b | (b + 1)
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	rest, high := text, uint64(0)
+	for ; len(rest) >= 8; rest = rest[8:] {
+		word := binary.LittleEndian.Uint64(rest)
+		high |= word | (word + ones) // The high bits show the bytes from 0x7f on.
 	}
-	if high < utf8.RuneSelf {
+	if high&highs == 0 && !slices.ContainsFunc(rest, func(b byte) bool { return b >= 0x7f }) {
 		return text
 	}
 	out := make([]byte, 0, len(text))

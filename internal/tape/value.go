@@ -69,12 +69,13 @@ func (v Value) Text() string {
 }
 
 func (p *Parser) content(n *node) string {
-	s := p.text[n.start+1 : n.end-1]
 	if n.plain {
-		return s
+		return p.text[n.start+1 : n.end-1]
 	}
-	return unescape(s)
+	return p.decode(n)
 }
+
+func (p *Parser) decode(n *node) string { return unescape(p.text[n.start+1 : n.end-1]) }
 
 // Get follows a path of member names. Of a repeated name the last one counts.
 func (v Value) Get(path ...string) Value {
