@@ -29,7 +29,7 @@ func mapHuawei(record tape.Value, e *Event) (err error) {
 	e.Request = structure(request)
 	resource := Resource{Type: text(record.Get("resource_type")), ID: text(record.Get("resource_id")), Name: text(record.Get("resource_name"))}
 	if resource != (Resource{}) {
-		e.Object, e.Resources = cmp.Or(resource.Name, resource.ID), []Resource{resource}
+		e.Object, e.Resources = cmp.Or(resource.Name, resource.ID), append(e.Resources, resource)
 	}
 	huaweiOutcome(record, e)
 	huaweiPrincipal(record, e)

@@ -46,10 +46,10 @@ func Parse(record []byte) (Event, error) {
 }
 
 // Map is [Parse] for this module's reader, which has parsed the JSON already.
-// It overwrites e, whose strings then share the record's memory.
+// It overwrites e, whose strings then share the record's memory, and reuses its Resources.
 func Map(record tape.Value, e *Event) error {
 	for _, fill := range [...]mapper{mapAWS, mapHuawei} {
-		*e = Event{}
+		*e = Event{Resources: e.Resources[:0]}
 		switch err := fill(record, e); {
 		case err == nil:
 			e.Raw = record.Raw()

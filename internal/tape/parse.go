@@ -11,8 +11,6 @@ import (
 	"errors"
 	"math"
 	"math/bits"
-	"strings"
-	"unsafe"
 )
 
 const (
@@ -82,42 +80,38 @@ func (p *Parser) Parse(text string) (Value, int, error) {
 // run is one loop with an explicit stack: it is the hottest code in a scan.
 func (p *Parser) run(s string) (int, error) {
 	var (
-		i        int
-		inObject bool
-		plain    bool
-		err      error
+		i                int
+		inObject, isName bool
+		err              error
 	)
 	for {
+		if inObject {
+			i, isName = p.plainMembers(bytesOf(s), i, isName)
+		}
 		if i = SkipSpace(s, i); i == len(s) {
 			return i, ErrShort
-		}
-		if inObject {
-			if s[i] != '"' {
-				return i, ErrSyntax
-			}
-			start := i
-			if i, plain, err = scanString(s, i+1); err != nil {
-				return i, err
-			}
-			p.leaf(String, start, i, plain)
-			if i = SkipSpace(s, i); i < len(s) && s[i] != ':' {
-				return i, ErrSyntax
-			}
-			if i = SkipSpace(s, i+1); i >= len(s) {
-				return len(s), ErrShort
-			}
 		}
 		if len(p.nodes) >= MaxValues {
 			return i, ErrCrowded
 		}
-		start := i
-		switch c := s[i]; c {
-		case '"':
+		switch c, start := s[i], i; {
+		case c == '"':
+			var plain bool
 			if i, plain, err = scanString(s, i+1); err != nil {
 				return i, err
 			}
-			p.leaf(String, start, i, plain)
-		case '{', '[':
+			if p.leaf(String, start, i, plain); isName {
+				if i = SkipSpace(s, i); i == len(s) {
+					return i, ErrShort
+				} else if s[i] != ':' {
+					return i, ErrSyntax
+				}
+				i, isName = i+1, false
+				continue
+			}
+		case isName:
+			return i, ErrSyntax
+		case c == '{' || c == '[':
 			if len(p.open) == MaxDepth {
 				return i, ErrDeep
 			}
@@ -129,7 +123,7 @@ func (p *Parser) run(s string) (int, error) {
 			}
 			p.open = append(p.open, uint32(len(p.nodes)))
 			p.leaf(kind, i, i, false) // Its end and next are set when it closes.
-			inObject = kind == Object
+			inObject, isName = kind == Object, kind == Object
 			if i = SkipSpace(s, i+1); i == len(s) || s[i] != closer(inObject) {
 				continue
 			}
@@ -148,7 +142,7 @@ func (p *Parser) run(s string) (int, error) {
 				return i, ErrShort
 			}
 			if s[i] == ',' {
-				i++
+				i, isName = i+1, inObject
 				break
 			}
 			if s[i] != closer(inObject) {
@@ -162,6 +156,33 @@ func (p *Parser) run(s string) (int, error) {
 			inObject = last > 0 && p.nodes[p.open[last-1]].kind == Object
 		}
 	}
+}
+
+// plainMembers takes names and values from i on, for as long as they are plain
+// strings followed directly by a colon or a comma. That is most of a log.
+func (p *Parser) plainMembers(b []byte, i int, isName bool) (int, bool) {
+	nodes, n := p.nodes[:min(cap(p.nodes), MaxValues)], len(p.nodes)
+	after := byte(',')
+	if isName {
+		after = ':'
+	}
+	for n < len(nodes) && i < len(b) && b[i] == '"' {
+		end, found := i+1, uint64(0)
+		for ; end+10 <= len(b); end += 8 {
+			if found = special(binary.LittleEndian.Uint64(b[end:])); found != 0 {
+				break
+			}
+		}
+		if end += bits.TrailingZeros64(found) / 8; found == 0 || b[end] != '"' || b[end+1] != after {
+			break
+		}
+		leaf := &nodes[n]
+		n++
+		leaf.start, leaf.end, leaf.next, leaf.kind, leaf.plain = uint32(i), uint32(end+1), uint32(n), String, true
+		i, after = end+2, after^(','^':')
+	}
+	p.nodes = p.nodes[:n]
+	return i, after == ':'
 }
 
 func closer(object bool) byte {
@@ -187,126 +208,4 @@ func (p *Parser) stops() bool {
 		outer = Value{p, p.open[1] - 1}.Text()
 	}
 	return p.StopAt(outer, Value{p, uint32(len(p.nodes) - 1)}.Text())
-}
-
-// SkipSpace returns the offset of the first byte from i on that is not JSON white space.
-func SkipSpace(s string, i int) int {
-	for i < len(s) && s[i] <= ' ' && (s[i] == ' ' || s[i] == '\n' || s[i] == '\r' || s[i] == '\t') {
-		i++
-	}
-	return i
-}
-
-// scanString starts after the opening quote and returns the offset after the closing one.
-func scanString(s string, i int) (end int, plain bool, err error) {
-	const ones, highs = 0x0101010101010101, 0x8080808080808080
-	b := unsafe.Slice(unsafe.StringData(s), len(s))
-	plain = true
-	for {
-		// Eight bytes at a time, up to a quote, a backslash, a control or a non-ASCII byte.
-		for ; i+8 <= len(b); i += 8 {
-			w := binary.LittleEndian.Uint64(b[i:])
-			if m := (w | (w - ' '*ones) | ((w ^ '"'*ones) - ones) | ((w ^ '\\'*ones) - ones)) & highs; m != 0 {
-				i += bits.TrailingZeros64(m) / 8
-				break
-			}
-		}
-		if i >= len(b) {
-			return len(b), false, ErrShort
-		}
-		switch c := b[i]; {
-		case c == '"':
-			return i + 1, plain, nil
-		case c == '\\':
-			plain = false
-			if i, err = scanEscape(s, i+1); err != nil {
-				return i, false, err
-			}
-		case c < ' ':
-			return i, false, ErrSyntax
-		default:
-			plain = plain && c < 0x80
-			i++
-		}
-	}
-}
-
-func scanEscape(s string, i int) (int, error) {
-	if i == len(s) {
-		return i, ErrShort
-	}
-	switch s[i] {
-	case '"', '\\', '/', 'b', 'f', 'n', 'r', 't':
-		return i + 1, nil
-	case 'u':
-		for j := i + 1; j < i+5; j++ {
-			if j == len(s) {
-				return j, ErrShort
-			}
-			if strings.IndexByte("0123456789abcdefABCDEF", s[j]) < 0 {
-				return j, ErrSyntax
-			}
-		}
-		return i + 5, nil
-	}
-	return i, ErrSyntax
-}
-
-func scanLiteral(s string, i int) (int, Kind, error) {
-	word, kind := "", Bool
-	switch s[i] {
-	case 't':
-		word = "true"
-	case 'f':
-		word = "false"
-	case 'n':
-		word, kind = "null", Null
-	default:
-		end, err := scanNumber(s, i)
-		return end, Number, err
-	}
-	switch {
-	case strings.HasPrefix(s[i:], word):
-		return i + len(word), kind, nil
-	case strings.HasPrefix(word, s[i:]):
-		return len(s), kind, ErrShort
-	}
-	return i, kind, ErrSyntax
-}
-
-func scanNumber(s string, i int) (_ int, err error) {
-	if s[i] == '-' {
-		i++
-	}
-	if i < len(s) && s[i] == '0' {
-		i++
-	} else if i, err = scanDigits(s, i); err != nil {
-		return i, err
-	}
-	if i < len(s) && s[i] == '.' {
-		if i, err = scanDigits(s, i+1); err != nil {
-			return i, err
-		}
-	}
-	if i < len(s) && s[i]|0x20 == 'e' {
-		if i++; i < len(s) && (s[i] == '+' || s[i] == '-') {
-			i++
-		}
-		return scanDigits(s, i)
-	}
-	return i, nil
-}
-
-func scanDigits(s string, start int) (int, error) {
-	i := start
-	for i < len(s) && s[i]-'0' < 10 {
-		i++
-	}
-	switch {
-	case i > start:
-		return i, nil
-	case i == len(s):
-		return i, ErrShort
-	}
-	return i, ErrSyntax
 }

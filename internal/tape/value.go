@@ -60,22 +60,16 @@ func (v Value) Text() string {
 	}
 	switch n := &v.p.nodes[v.i]; n.kind {
 	case String:
-		return v.p.content(n)
+		if n.plain {
+			return v.p.text[n.start+1 : n.end-1]
+		}
+		return unescape(v.p.text[n.start+1 : n.end-1])
 	case Number, Bool:
 		return v.p.text[n.start:n.end]
 	default:
 		return ""
 	}
 }
-
-func (p *Parser) content(n *node) string {
-	if n.plain {
-		return p.text[n.start+1 : n.end-1]
-	}
-	return p.decode(n)
-}
-
-func (p *Parser) decode(n *node) string { return unescape(p.text[n.start+1 : n.end-1]) }
 
 // Get follows a path of member names. Of a repeated name the last one counts.
 func (v Value) Get(path ...string) Value {
@@ -85,7 +79,8 @@ func (v Value) Get(path ...string) Value {
 		}
 		p, found := v.p, Value{}
 		for i, end := v.i+1, p.nodes[v.i].next; i < end; i = p.nodes[i+1].next {
-			if n := &p.nodes[i]; (int(n.end-n.start) == len(name)+2 || !n.plain) && p.content(n) == name {
+			n := &p.nodes[i]
+			if text := p.text[n.start+1 : n.end-1]; (n.plain && text == name) || (!n.plain && unescape(text) == name) {
 				found = Value{p, i + 1}
 			}
 		}
@@ -102,7 +97,12 @@ func (v Value) Members() iter.Seq2[string, Value] {
 		}
 		p := v.p
 		for i, end := v.i+1, p.nodes[v.i].next; i < end; i = p.nodes[i+1].next {
-			if !yield(p.content(&p.nodes[i]), Value{p, i + 1}) {
+			n := &p.nodes[i]
+			name := p.text[n.start+1 : n.end-1]
+			if !n.plain {
+				name = unescape(name)
+			}
+			if !yield(name, Value{p, i + 1}) {
 				return
 			}
 		}
