@@ -59,6 +59,7 @@ content. The summary goes to stderr.`,
 }
 
 func (s *scan) run(cmd *cobra.Command, paths []string) error {
+	useHugePages()
 	ctx := cmd.Context()
 	if !s.until.IsZero() && !s.since.Before(s.until) {
 		return errors.New("--since must be before --until")

@@ -13,7 +13,7 @@ import (
 
 const (
 	// maxEvidence is how many of its earliest events a group keeps, for each step.
-	maxEvidence = 10
+	maxEvidence = 5
 	// maxRelated is how many users, addresses and actions a group lists.
 	maxRelated = 20
 	// maxTextBytes caps each piece of log text in a group.

@@ -51,6 +51,9 @@ type Table struct {
 	series map[string]*series
 	notes  map[string]int
 	stream *tracking // nil in a batch
+
+	largeMu sync.Mutex
+	large   []*cell // those worth settling
 }
 
 // NewTable returns an empty table.
@@ -88,6 +91,12 @@ func (t *Table) add(c *cell, m *Match, op uint64) {
 	if isNew && t.stream != nil {
 		t.stream.noteMark(c, k)
 	}
+	const large = 64
+	if isNew && c.count == large && t.stream == nil && !c.series.correlated() {
+		t.largeMu.Lock()
+		t.large = append(t.large, c)
+		t.largeMu.Unlock()
+	}
 	if m.Note == "" {
 		c.describe(m, op)
 	} else if isNew {
@@ -116,15 +125,8 @@ func (s *series) cell(slot int64) *cell {
 // Settle frees the memory that guards against duplicates of the operations up
 // to last. The caller promises that none of them will be added again.
 func (t *Table) Settle(last uint64) {
-	const worthwhile = 64
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	for _, s := range t.series {
-		for _, c := range s.cells {
-			if len(c.seen) >= worthwhile && !s.correlated() {
-				maps.DeleteFunc(c.seen, func(op uint64, _ struct{}) bool { return op <= last })
-			}
-		}
+	for _, c := range t.large {
+		maps.DeleteFunc(c.seen, func(op uint64, _ struct{}) bool { return op <= last })
 	}
 }
 

@@ -45,7 +45,11 @@ const spreadsheetCause = "an Office document is not supported; export the events
 func (r *Reader) unpack(src io.Reader) {
 	l := &r.layers[r.layer]
 	if l.buffer == nil {
-		l.buffer = bufio.NewReaderSize(nil, bufferBytes)
+		// What is unpacked is mostly text, whose large reads bypass a small buffer.
+		l.buffer = bufio.NewReaderSize(nil, sniffBytes)
+		if r.layer == 0 {
+			l.buffer = bufio.NewReaderSize(nil, bufferBytes)
+		}
 	}
 	in := l.buffer
 	in.Reset(&sticky{src: src})

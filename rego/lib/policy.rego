@@ -17,20 +17,15 @@ allows_everything if {
 # METADATA
 # description: The accounts that the policy lets in, and "*" for everyone.
 # scope: document
-grantees contains account.of(name) if {
-	some statement in _allowed
-	some name in _principals(statement)
-}
+grantees contains account.of(name) if some name in _named
 
 grantees contains "*" if {
-	some statement in _allowed
-	"*" in _principals(statement)
+	some statement in _open
 	_conditions(statement, _narrowing) == []
 }
 
 grantees contains account.of(name) if {
-	some statement in _allowed
-	"*" in _principals(statement)
+	some statement in _open
 	some name in _conditions(statement, `(?i):(principal(account|arn)|calleraccount)$`)
 }
 
@@ -42,13 +37,18 @@ grantees contains "*" if {
 	_conditions(statement, `:(sub|repository.*|job_workflow_ref)$`) == []
 }
 
+_named := {name | some statement in _allowed; some name in _principals(statement)}
+
+_open := [statement | some statement in _allowed; "*" in _principals(statement)] if "*" in _named
+
 _narrowing := `(?i):(principal|source|calleraccount|userid|username|dataaccesspoint|domain)`
 
 _principals(statement) := ["*"] if {
 	statement.Principal == "*"
 } else := [name |
-	some kind in ["AWS", "IAM", "ID"]
-	some name in value.texts(statement.Principal[kind])
+	some kind, names in statement.Principal
+	kind in {"AWS", "IAM", "ID"}
+	some name in value.texts(names)
 ]
 
 # The values that a statement requires of the condition keys that match the pattern.
