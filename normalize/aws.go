@@ -14,7 +14,7 @@ type awsRecord struct {
 	identity, request, response, additional, details tape.Value
 }
 
-func mapAWS(record tape.Value, e *Event) (err error) {
+func (callers *awsCallers) mapRecord(record tape.Value, e *Event) (err error) {
 	var (
 		r                          awsRecord
 		when, forwarded, resources tape.Value
@@ -93,7 +93,7 @@ func mapAWS(record tape.Value, e *Event) (err error) {
 	e.Action = withoutAPIVersion(e.Action)
 	r.object(e)
 	r.category(e)
-	r.principal(e)
+	callers.principal(&r, e)
 	if e.Category == CategoryAssume {
 		r.target(e)
 	}

@@ -54,6 +54,32 @@ func awsPrincipalOf(urn string) Principal {
 	return p
 }
 
+// awsCallers holds recent callers, since a file's records mostly come from a few.
+type awsCallers [16]struct {
+	identity  string
+	principal Principal
+	console   bool
+}
+
+func (callers *awsCallers) principal(r *awsRecord, e *Event) {
+	identity := r.identity.Raw()
+	// Only in sign-ins and grants does the rest of the record say more of the caller.
+	if identity == "" || e.Service == "signin" || e.Service == "sso" || e.Service == "sts" {
+		r.principal(e)
+		return
+	}
+	known, console := &callers[len(identity)%len(callers)], e.Console
+	if known.identity == identity {
+		e.Principal, e.Console = known.principal, known.console || console
+		return
+	}
+	e.Console = false
+	if r.principal(e); e.Delegation == nil {
+		known.identity, known.principal, known.console = identity, e.Principal, e.Console
+	}
+	e.Console = e.Console || console
+}
+
 func (r *awsRecord) principal(e *Event) {
 	var (
 		p                 = &e.Principal
@@ -99,7 +125,7 @@ func (r *awsRecord) principal(e *Event) {
 
 	switch {
 	case p.Type == "AssumedRole" || p.Type == "Role":
-		r.roleSession(p, context, inScope)
+		r.roleSession(e, context, inScope)
 	case p.Type == "IdentityCenterUser" || identityCenterSignIn(e):
 		// Before July 2025 these sign-ins had the account's id as the principal's.
 		if p.ID == p.Account {
@@ -166,7 +192,8 @@ func identityCenterSignIn(e *Event) bool {
 
 // roleSession classifies by the role and by marks that AWS sets, never by the
 // session's name, which the caller chooses.
-func (r *awsRecord) roleSession(p *Principal, context, inScope tape.Value) {
+func (r *awsRecord) roleSession(e *Event, context, inScope tape.Value) {
+	p := &e.Principal
 	named := awsPrincipalOf(p.URN)
 	issuer := context.Get("sessionIssuer")
 	path := parseARN(arnText(issuer.Get("arn"))).resource
@@ -174,7 +201,9 @@ func (r *awsRecord) roleSession(p *Principal, context, inScope tape.Value) {
 	if p.Session = named.Session; p.Session == "" {
 		_, p.Session, _ = strings.Cut(p.ID, ":")
 	}
-	p.Provider = cmp.Or(text(context.Get("webIdFederationData", "federatedProvider")), text(r.additional.Get("SamlProviderArn")))
+	if p.Provider = text(context.Get("webIdFederationData", "federatedProvider")); e.Service == "signin" {
+		p.Provider = cmp.Or(p.Provider, text(r.additional.Get("SamlProviderArn")))
+	}
 	p.Kind, p.Name = KindAssumed, p.Role
 
 	switch service, linked := strings.CutPrefix(path, awsServiceRolePath); {

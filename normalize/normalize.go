@@ -39,16 +39,22 @@ func Parse(record []byte) (Event, error) {
 	if err != nil {
 		return Event{}, fmt.Errorf("byte %d: %w", n, err)
 	}
-	if err := Map(v, &e); err != nil {
+	if err := new(Mapper).Map(v, &e); err != nil {
 		return Event{}, err
 	}
 	return e, nil
 }
 
-// Map is [Parse] for this module's reader, which has parsed the JSON already.
-// It overwrites e, whose strings then share the record's memory, and reuses its Resources.
-func Map(record tape.Value, e *Event) error {
-	for _, fill := range [...]mapper{mapAWS, mapHuawei} {
+// A Mapper is [Parse] for this module's reader, which has parsed the JSON
+// already. It remembers recent callers by their text, so it must be zeroed
+// before that text's memory is used again.
+type Mapper struct {
+	aws awsCallers
+}
+
+// Map overwrites e, whose strings then share the record's memory, and reuses its Resources.
+func (m *Mapper) Map(record tape.Value, e *Event) error {
+	for _, fill := range [...]mapper{m.aws.mapRecord, mapHuawei} {
 		*e = Event{Resources: e.Resources[:0]}
 		switch err := fill(record, e); {
 		case err == nil:

@@ -17,7 +17,7 @@ func paceCollector() {
 	if os.Getenv("GOGC") != "" {
 		return
 	}
-	const leastPercent, smallestHeap = 50, 4 << 20
+	const leastPercent, smallestHeap = 33, 4 << 20
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(live)
 	debug.SetGCPercent(max(leastPercent, int(100*garbageAllowance/max(live[0].Value.Uint64(), smallestHeap))))

@@ -10,12 +10,14 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/tracewarden/tracewarden/internal/alert"
 	"github.com/tracewarden/tracewarden/internal/config"
 	"github.com/tracewarden/tracewarden/internal/group"
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/internal/synth"
+	"github.com/tracewarden/tracewarden/normalize"
 	"github.com/tracewarden/tracewarden/rules"
 )
 
@@ -95,6 +97,27 @@ func TestTheTunedPathGivesThePlainPathsAlerts(t *testing.T) {
 		}
 	}
 }
+
+func TestTheReaderGivesTheEventsThatEachRecordGivesAlone(t *testing.T) {
+	log, i := traffic(2, 3000), 0
+	input.NewReader(eachEvent{func(got *normalize.Event) {
+		want, err := normalize.Parse(log.Records[i])
+		if diff := cmp.Diff(&want, got, cmpopts.EquateEmpty()); err != nil || diff != "" {
+			t.Fatal(err, diff)
+		}
+		i++
+	}, new(Tally)}).Read(t.Context(), "", bytes.NewReader(synth.Lines(log.Records)))
+	if i != len(log.Records) {
+		t.Errorf("%d of %d events", i, len(log.Records))
+	}
+}
+
+type eachEvent struct {
+	take func(*normalize.Event)
+	*Tally
+}
+
+func (h eachEvent) Event(e *normalize.Event, _ input.Place) { h.take(e) }
 
 func TestWaitingOnDiskChangesNoAlert(t *testing.T) {
 	log := synth.NewLog(1)

@@ -95,7 +95,7 @@ func (r *Reader) record(v tape.Value) {
 		r.unwrap(v, envelope{})
 		return
 	}
-	err := normalize.Map(v, &r.event)
+	err := r.mapper.Map(v, &r.event)
 	if err == nil {
 		r.at.Record++
 		r.handler.Event(&r.event, r.at)

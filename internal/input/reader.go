@@ -67,6 +67,7 @@ type Handler interface {
 type Reader struct {
 	handler Handler
 	parser  tape.Parser
+	mapper  normalize.Mapper
 	event   normalize.Event
 	slab    slab
 	layers  [maxLayers + 1]layer
@@ -86,6 +87,7 @@ func NewReader(h Handler) *Reader {
 func (r *Reader) Read(ctx context.Context, name string, src io.Reader) {
 	r.ctx, r.at = ctx, Place{File: name}
 	r.slab = slab{bytes: r.slab.bytes[:0]} // The same memory for each file stays in the processor's cache.
+	r.mapper = normalize.Mapper{}
 	r.unpack(src)
 }
 

@@ -96,31 +96,40 @@ func (f *file) Read(p []byte) (int, error) {
 // ReadAll reads the sources with one goroutine for each handler; a single
 // handler gets them in order. It adds the bytes read, as stored, to progress.
 func ReadAll(ctx context.Context, sources []Source, handlers []Handler, progress *atomic.Int64) {
-	var (
-		next    atomic.Int64
-		readers sync.WaitGroup
-	)
+	work := runs(sources, len(handlers))
+	var readers sync.WaitGroup
 	for _, h := range handlers {
 		readers.Go(func() {
 			r := NewReader(h)
-			for ctx.Err() == nil {
-				// Neighbouring files have the same callers, so a run of them reuses more verdicts.
-				// Runs get shorter toward the end, so that all handlers finish together.
-				const longestRun, runsEach = 256, 8
-				n := min(max((len(sources)-int(next.Load()))/(runsEach*len(handlers)), 1), longestRun)
-				end := int(next.Add(int64(n)))
-				if end-n >= len(sources) {
-					return
-				}
-				for _, s := range sources[end-n : min(end, len(sources))] {
-					if ctx.Err() == nil {
-						r.readSource(ctx, s, progress)
-					}
+			for run := range work {
+				for i := 0; i < len(run) && ctx.Err() == nil; i++ {
+					r.readSource(ctx, run[i], progress)
 				}
 			}
 		})
 	}
 	readers.Wait()
+}
+
+// runs deals out neighbouring files together: they have the same callers, so
+// more verdicts are reused. Runs get shorter, so that the handlers finish together.
+func runs(sources []Source, handlers int) <-chan []Source {
+	const runsEach, openingBytes = 3, 1 << 10
+	var left int64
+	for _, s := range sources {
+		left += s.Size + openingBytes
+	}
+	work := make(chan []Source, len(sources))
+	for len(sources) > 0 {
+		n := 0
+		for share := left / int64(runsEach*handlers); n < len(sources) && (n == 0 || sources[n].Size+openingBytes <= share); n++ {
+			share, left = share-sources[n].Size-openingBytes, left-sources[n].Size-openingBytes
+		}
+		work <- sources[:n]
+		sources = sources[n:]
+	}
+	close(work)
+	return work
 }
 
 func (r *Reader) readSource(ctx context.Context, s Source, progress *atomic.Int64) {

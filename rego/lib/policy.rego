@@ -37,7 +37,10 @@ grantees contains "*" if {
 	_conditions(statement, `:(sub|repository.*|job_workflow_ref)$`) == []
 }
 
-_named := {name | some statement in _allowed; some name in _principals(statement)}
+_named contains name if {
+	some statement in _allowed
+	some name in _principals(statement)
+}
 
 _open := [statement | some statement in _allowed; "*" in _principals(statement)] if "*" in _named
 
