@@ -34,7 +34,7 @@ type Front struct {
 	// Evicted counts the events that were evaluated early for lack of room.
 	Evicted int
 
-	reader   *input.Reader
+	reader   *input.MessageReader
 	lateness time.Duration
 	maxBytes int
 	changes  state.Changes
@@ -66,7 +66,7 @@ type FrontOptions struct {
 func NewFront(o FrontOptions) *Front {
 	f := &Front{lateness: o.Lateness, maxBytes: o.MaxBytes, changes: o.Changes, byKey: map[string][]*Waiter{}}
 	f.Worker = Worker{graph: o.Graph, seen: f.see, wait: f.admit, matched: o.Matched}
-	f.reader = input.NewReader(&f.Worker)
+	f.reader = input.NewMessageReader()
 	f.Use(o.Options)
 	return f
 }
@@ -76,10 +76,10 @@ func (f *Front) Use(o Options) {
 	f.options, f.evaluator, f.Rejected = &o, o.Rules.NewEvaluator(), o.Reject
 }
 
-// Read takes a message in any supported form, which must not change afterwards.
-func (f *Front) Read(ctx context.Context, name string, message []byte, now time.Time) {
+// Read takes messages in any supported form.
+func (f *Front) Read(ctx context.Context, messages []input.Message, now time.Time) {
 	f.arrival = now
-	f.reader.ReadMessage(ctx, name, message)
+	f.reader.Read(ctx, messages, &f.Worker)
 }
 
 func (f *Front) see(e *normalize.Event) {

@@ -10,6 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/tracewarden/tracewarden/internal/alert"
+	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/internal/state"
 	"github.com/tracewarden/tracewarden/internal/synth"
 )
@@ -55,9 +56,11 @@ func (h *harness) restart() {
 
 // send returns the alerts that the records brought.
 func (h *harness) send(flush bool, records ...[]byte) (messages string) {
+	var batch []input.Message
 	for _, r := range records {
-		h.Read(h.t.Context(), "", r, h.now)
+		batch = append(batch, input.Message{Value: r})
 	}
+	h.Read(h.t.Context(), batch, h.now)
 	for _, d := range alert.Documents(h.Advance(h.now, flush)) {
 		if h.alerts[d.ID], messages = string(d.Body), messages+string(d.Body); d.Withdrawn {
 			delete(h.alerts, d.ID)

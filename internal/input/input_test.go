@@ -153,7 +153,7 @@ func forms() map[string]string {
 func TestEveryFormGivesItsRecords(t *testing.T) {
 	for name, text := range forms() {
 		var message transcript
-		NewReader(&message).ReadMessage(t.Context(), "f", []byte(text))
+		NewReader(&message).readMessage(t.Context(), "f", []byte(text))
 		for _, got := range []*transcript{read(iotest.OneByteReader(strings.NewReader(text))), &message} {
 			if !slices.Equal(got.lines, []string{"a", "b"}) {
 				t.Errorf("%s: %q", name, got.lines)
@@ -263,7 +263,7 @@ func FuzzReader(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		streamed, message = transcript{}, transcript{}
 		streams.Read(t.Context(), "f", iotest.HalfReader(bytes.NewReader(data)))
-		messages.ReadMessage(t.Context(), "f", data)
+		messages.readMessage(t.Context(), "f", data)
 		if !slices.Equal(streamed.lines, message.lines) {
 			t.Fatalf("as a stream: %q\nas a message: %q", streamed.lines, message.lines)
 		}

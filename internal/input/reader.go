@@ -70,6 +70,7 @@ type Reader struct {
 	mapper  normalize.Mapper
 	event   normalize.Event
 	slab    slab
+	lasting bool // the strings of events stay valid
 	layers  [maxLayers + 1]layer
 
 	ctx      context.Context // of the current Read
@@ -86,13 +87,14 @@ func NewReader(h Handler) *Reader {
 // Read reads src to its end, or until ctx is done.
 func (r *Reader) Read(ctx context.Context, name string, src io.Reader) {
 	r.ctx, r.at = ctx, Place{File: name}
-	r.slab = slab{bytes: r.slab.bytes[:0]} // The same memory for each file stays in the processor's cache.
-	r.mapper = normalize.Mapper{}
+	if !r.lasting { // The same memory for each file stays in the processor's cache.
+		r.slab, r.mapper = slab{bytes: r.slab.bytes[:0]}, normalize.Mapper{}
+	}
 	r.unpack(src)
 }
 
-// ReadMessage is Read for bytes in memory, which must not change afterwards.
-func (r *Reader) ReadMessage(ctx context.Context, name string, message []byte) {
+// readMessage is Read for bytes in memory, which must not change afterwards.
+func (r *Reader) readMessage(ctx context.Context, name string, message []byte) {
 	text := asString(message)
 	if !strings.HasPrefix(text, `{"`) {
 		r.Read(ctx, name, strings.NewReader(text))

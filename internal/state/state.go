@@ -5,9 +5,7 @@
 package state
 
 import (
-	"cmp"
 	"encoding/binary"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -18,7 +16,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/cespare/xxhash/v2"
 	bolt "go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
 )
@@ -29,66 +26,22 @@ const (
 	// lockWait gives the plugin of a host that has just died time to leave.
 	lockWait = 3 * time.Second
 
-	metaBucket, entryBucket = "meta", "entries"
-	versionKey, checksumKey = "format_version", "checksum"
+	metaBucket, entryBucket, journalBucket = "meta", "entries", "journal"
+	versionKey, checksumKey                = "format_version", "checksum"
 )
-
-// A Kind is the first byte of a key. Entries are restored in the order of their keys.
-type Kind byte
-
-// The kinds of entry.
-const (
-	Clock    Kind = 'a'
-	Cell     Kind = 'c'
-	Evidence Kind = 'e'
-	Fact     Kind = 'f'
-	Marks    Kind = 'm'
-	Outgoing Kind = 'o'
-	Sequence Kind = 's'
-	Waiting  Kind = 'w'
-)
-
-// A Key names an entry. Numbers that rise keep new entries together on disk.
-type Key struct {
-	Kind         Kind
-	Number, Part uint64
-}
-
-func (k Key) bytes() []byte {
-	return binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64([]byte{byte(k.Kind)}, k.Number), k.Part)
-}
-
-// Changes are entries to write. A nil value deletes. A nil Changes takes no note of anything.
-type Changes map[Key][]byte
-
-// Put notes an entry's new value.
-func (c Changes) Put(k Key, value []byte) {
-	if c != nil {
-		c[k] = value
-	}
-}
-
-// PutJSON is Put for a value of strings, numbers and times, which always marshals.
-func (c Changes) PutJSON(k Key, value any) {
-	text, _ := json.Marshal(value)
-	c.Put(k, text)
-}
-
-// Delete notes that an entry is gone.
-func (c Changes) Delete(k Key) { c.Put(k, nil) }
 
 // A Store is an open state folder. It is not safe for concurrent use.
 type Store struct {
-	db *bolt.DB
-	// checksum combines all entries, since bbolt itself checks only its first pages.
-	checksum uint64
+	db       *bolt.DB
+	written  written
+	unfolded Changes // what the journal holds
 }
 
 // Open locks the folder, which it creates if need be, and passes each entry to
 // restore. A folder that is locked, damaged or of an unknown version is left as it is.
 func Open(folder string, restore func(Key, []byte) error) (*Store, error) {
 	path := filepath.Join(folder, fileName)
-	s := &Store{}
+	s := &Store{unfolded: Changes{}}
 	err := create(path)
 	if err == nil {
 		err = s.load(path, restore)
@@ -127,7 +80,8 @@ func create(path string) error {
 			return err
 		}
 		_, err = tx.CreateBucket([]byte(entryBucket))
-		return errors.Join(err, meta.Put([]byte(versionKey), []byte(formatVersion)), meta.Put([]byte(checksumKey), make([]byte, 8)))
+		_, journalErr := tx.CreateBucket([]byte(journalBucket))
+		return errors.Join(err, journalErr, meta.Put([]byte(versionKey), []byte(formatVersion)), meta.Put([]byte(checksumKey), make([]byte, 8)))
 	})
 	if err := errors.Join(err, db.Close()); err != nil {
 		return err
@@ -169,69 +123,44 @@ func (s *Store) load(path string, restore func(Key, []byte) error) (err error) {
 	} else if err != nil {
 		return err
 	}
-	return s.db.View(func(tx *bolt.Tx) error {
-		meta, entries := tx.Bucket([]byte(metaBucket)), tx.Bucket([]byte(entryBucket))
-		if meta == nil {
-			return fmt.Errorf("%w (%s is not Tracewarden's)", errDamaged, fileName)
-		}
-		if version := string(meta.Get([]byte(versionKey))); version != formatVersion {
-			return fmt.Errorf("its format version is %.20q, and this release reads version %s; it was left as it is", version, formatVersion)
-		}
-		_ = entries.ForEach(func(k, v []byte) error {
-			s.checksum ^= sum(k, v)
-			return nil
-		})
-		if binary.BigEndian.Uint64(meta.Get([]byte(checksumKey))) != s.checksum {
-			return fmt.Errorf("%w (the checksum does not match)", errDamaged)
-		}
-		return entries.ForEach(func(k, v []byte) error {
-			if err := restore(Key{Kind(k[0]), binary.BigEndian.Uint64(k[1:]), binary.BigEndian.Uint64(k[9:])}, slices.Clone(v)); err != nil {
+	return s.db.View(func(tx *bolt.Tx) error { return s.read(tx, restore) })
+}
+
+func (s *Store) read(tx *bolt.Tx, restore func(Key, []byte) error) error {
+	meta, journal := tx.Bucket([]byte(metaBucket)), tx.Bucket([]byte(journalBucket))
+	if meta == nil {
+		return fmt.Errorf("%w (%s is not Tracewarden's)", errDamaged, fileName)
+	}
+	if version := string(meta.Get([]byte(versionKey))); version != formatVersion {
+		return fmt.Errorf("its format version is %.20q, and this release reads version %s; it was left as it is", version, formatVersion)
+	}
+	var records [][]byte
+	all := Changes{}
+	_ = tx.Bucket([]byte(entryBucket)).ForEach(func(k, v []byte) error {
+		s.written.entrySum ^= sum(k, v)
+		all[keyOf(k)] = v
+		return nil
+	})
+	_ = journal.ForEachBucket(func(k []byte) error {
+		records = append(records, journal.Bucket(k).Get(k))
+		s.written.count(k, records[len(records)-1])
+		return nil
+	})
+	if binary.BigEndian.Uint64(meta.Get([]byte(checksumKey))) != s.written.entrySum^s.written.journalSum {
+		return fmt.Errorf("%w (the checksum does not match)", errDamaged)
+	}
+	for _, record := range records {
+		s.unfolded.decode(record)
+	}
+	maps.Copy(all, s.unfolded)
+	for _, k := range all.sortedKeys() {
+		if value := all[k]; value != nil {
+			if err := restore(k, slices.Clone(value)); err != nil {
 				return fmt.Errorf("%w (%w)", errDamaged, err)
 			}
-			return nil
-		})
-	})
-}
-
-func sum(key, value []byte) uint64 { return xxhash.Sum64(value) * (xxhash.Sum64(key) | 1) }
-
-// Commit writes all of the changes or none, and returns once they are on disk.
-// It empties changes if it succeeds.
-func (s *Store) Commit(changes Changes) error {
-	if len(changes) == 0 {
-		return nil
-	}
-	checksum := s.checksum
-	err := s.db.Update(func(tx *bolt.Tx) (err error) {
-		entries := tx.Bucket([]byte(entryBucket))
-		entries.FillPercent = 0.9
-		for _, k := range slices.SortedFunc(maps.Keys(changes), Key.compare) {
-			key, value := k.bytes(), changes[k]
-			if old := entries.Get(key); old != nil {
-				checksum ^= sum(key, old)
-			}
-			if value == nil {
-				err = entries.Delete(key)
-			} else {
-				checksum ^= sum(key, value)
-				err = entries.Put(key, value)
-			}
-			if err != nil {
-				return err
-			}
 		}
-		return tx.Bucket([]byte(metaBucket)).Put([]byte(checksumKey), binary.BigEndian.AppendUint64(nil, checksum))
-	})
-	if err != nil {
-		return fmt.Errorf("writing the state: %w", err)
 	}
-	s.checksum = checksum
-	clear(changes)
 	return nil
-}
-
-func (k Key) compare(other Key) int {
-	return cmp.Or(cmp.Compare(k.Kind, other.Kind), cmp.Compare(k.Number, other.Number), cmp.Compare(k.Part, other.Part))
 }
 
 // Close unlocks the folder.

@@ -91,3 +91,29 @@ func TestALaterFormatIsRefused(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestWhatWasCommittedIsRestoredAcrossFolds(t *testing.T) {
+	folder, want, random := t.TempDir(), Changes{}, rand.New(rand.NewPCG(1, 1))
+	for range 8 {
+		s, err := Open(folder, func(Key, []byte) error { return nil })
+		must(t, err)
+		for range 100 {
+			changes := Changes{}
+			for range 5 {
+				k := Key{Kind: Cell, Number: random.Uint64N(200)}
+				if changes[k] = fmt.Append(nil, random.Int()); random.IntN(3) == 0 {
+					changes.Delete(k)
+				}
+				if want[k] = changes[k]; want[k] == nil {
+					delete(want, k)
+				}
+			}
+			must(t, s.Commit(changes))
+		}
+		must(t, s.Close())
+		got, err := read(folder)
+		if diff := cmp.Diff(want, got); err != nil || diff != "" {
+			t.Fatal(err, diff)
+		}
+	}
+}

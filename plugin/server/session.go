@@ -132,9 +132,11 @@ func (s *session) send(ctx context.Context, r *detectorv1.SendRequest) (*detecto
 	stats := &s.stream.Stats
 	events, skipped, rejected, now := stats.Events, total(stats.Skipped), stats.Rejected, time.Now()
 	s.rejected = nil
+	messages := make([]input.Message, len(r.GetRecords()))
 	for i, record := range r.GetRecords() {
-		s.stream.Read(ctx, strconv.Itoa(i), record, now)
+		messages[i] = input.Message{Name: strconv.Itoa(i), Value: record}
 	}
+	s.stream.Read(ctx, messages, now)
 	if err := s.advance(false); err != nil {
 		return nil, err
 	}
