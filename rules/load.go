@@ -62,11 +62,11 @@ func (s *Set) AttackVersion() string { return s.attackVersion }
 
 // Rule returns the rule with this id, or an error that suggests one.
 func (s *Set) Rule(id string) (*Rule, error) {
+	if i, found := slices.BinarySearchFunc(s.rules, id, func(r *Rule, id string) int { return strings.Compare(r.ID, id) }); found {
+		return s.rules[i], nil
+	}
 	var ids []string
 	for _, r := range s.rules {
-		if r.ID == id {
-			return r, nil
-		}
 		ids = append(ids, r.ID)
 	}
 	return nil, fmt.Errorf("there is no rule %q%s", id, strictyaml.Suggest(id, ids))

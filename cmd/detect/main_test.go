@@ -79,7 +79,7 @@ func write(t *testing.T, name string, content []byte) string {
 }
 
 // eventually waits for a condition. Its deadline only keeps a failure from hanging.
-func eventually(t *testing.T, what string, holds func() bool) {
+func eventually(t testing.TB, what string, holds func() bool) {
 	t.Helper()
 	for deadline := time.Now().Add(2 * time.Minute); !holds(); time.Sleep(20 * time.Millisecond) {
 		if time.Now().After(deadline) {

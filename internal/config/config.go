@@ -24,6 +24,7 @@ type Config struct {
 	// Lateness is how long an event in a stream waits for its session's grant.
 	Lateness time.Duration `yaml:"lateness"`
 	State    State         `yaml:"state"`
+	Kafka    Kafka         `yaml:"kafka"`
 }
 
 // State says where and how much a stream remembers.
@@ -59,6 +60,7 @@ func Load(path string) (*Config, error) {
 
 func (c *Config) paths() []*string {
 	paths := []*string{&c.State.Folder, &c.Elasticsearch.CAFile, &c.Elasticsearch.APIKeyFile, &c.Elasticsearch.PasswordFile}
+	paths = append(paths, &c.Kafka.CAFile, &c.Kafka.CertFile, &c.Kafka.KeyFile, &c.Kafka.PasswordFile)
 	for i := range c.RuleFolders {
 		paths = append(paths, &c.RuleFolders[i])
 	}
@@ -68,6 +70,7 @@ func (c *Config) paths() []*string {
 // Parse reads a configuration; name stands for it in errors.
 func Parse(name string, text []byte) (*Config, error) {
 	c := &Config{Lateness: 10 * time.Minute, State: State{MaxMegabytes: 512, MaxOutboxMegabytes: 128}}
+	c.Kafka = Kafka{Group: "tracewarden", SessionTimeout: 10 * time.Second}
 	if err := strictyaml.Unmarshal(name, text, c); err != nil {
 		return nil, err
 	}

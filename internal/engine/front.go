@@ -76,6 +76,11 @@ func (f *Front) Use(o Options) {
 	f.options, f.evaluator, f.Rejected = &o, o.Rules.NewEvaluator(), o.Reject
 }
 
+// Share makes the front use another's rules, verdicts and buffers. The two must then not be used concurrently.
+func (f *Front) Share(other *Front) {
+	f.options, f.evaluator, f.Rejected, f.reader = other.options, other.evaluator, other.Rejected, other.reader
+}
+
 // Read takes messages in any supported form.
 func (f *Front) Read(ctx context.Context, messages []input.Message, now time.Time) {
 	f.arrival = now
@@ -180,6 +185,14 @@ func (f *Front) Release(ready func(*Waiter) bool) {
 
 // Waiting returns how many events wait, and their memory in bytes.
 func (f *Front) Waiting() (events, bytes int) { return f.count, f.bytes }
+
+// Oldest returns the place of the event that has waited longest, after Release.
+func (f *Front) Oldest() (at input.Place, ok bool) {
+	if len(f.waiting) > 0 {
+		at, _ = unpackPlaced(f.waiting[0].packed, new(normalize.Event)) // It was packed here.
+	}
+	return at, len(f.waiting) > 0
+}
 
 // restore takes in a stored event. Its wait starts again, since the input was stopped too.
 func (f *Front) restore(number uint64, packed string, now time.Time) error {

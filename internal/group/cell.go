@@ -9,6 +9,7 @@ import (
 
 	"github.com/tracewarden/tracewarden/internal/field"
 	"github.com/tracewarden/tracewarden/internal/input"
+	"github.com/tracewarden/tracewarden/normalize"
 )
 
 const (
@@ -76,6 +77,7 @@ type cell struct {
 	parts    uint64    // the highest of them so far
 	lastPart []byte    // the stored form of the latest marks
 	touched  time.Time // the stream's clock at the latest match
+	position int64     // of the first match
 	bytes    int
 }
 
@@ -95,12 +97,13 @@ func (c *cell) insert(k mark) bool {
 	return true
 }
 
-// describe adds the match to the summary.
-func (s *summary) describe(m *Match, op uint64) {
-	e := m.Event
+// describe adds the match to the summary, and reports whether that now says more.
+func (s *summary) describe(m *Match, op uint64) (changed bool) {
+	e, related := m.Event, len(s.Users)+len(s.Addresses)+len(s.Actions)
 	s.Users = include(include(s.Users, e.Principal.Name), e.Origin.Name)
 	s.Addresses = include(s.Addresses, e.Source.Address)
 	s.Actions = include(s.Actions, e.Action)
+	changed = related != len(s.Users)+len(s.Addresses)+len(s.Actions)
 
 	at := e.Time.UnixMicro()
 	earlier := 0
@@ -110,21 +113,31 @@ func (s *summary) describe(m *Match, op uint64) {
 		}
 	}
 	if earlier == maxEvidence {
-		return
+		return changed
 	}
-	shown := *e
-	shown.Resources, shown.Delegation, shown.Error.Message = nil, nil, ""
 	var buffer [2048]byte
-	packed := field.PackClipped(buffer[:0], &shown, maxTextBytes)
+	packed := appendShown(buffer[:0], e)
 	place := m.At
 	place.File = unique.Make(place.File).Value() // It may point into a large buffer.
-	s.keep(&Evidence{string(packed), m.Step, field.Clip(m.Detail, maxTextBytes), place, at, op, 0})
+	return s.keep(&Evidence{string(packed), m.Step, field.Clip(m.Detail, maxTextBytes), place, at, op, 0}) || changed
 }
 
-func (s *summary) keep(e *Evidence) {
+// appendShown packs what an alert can show of an event.
+func appendShown(b []byte, e *normalize.Event) []byte {
+	shown := *e
+	shown.Resources, shown.Delegation, shown.Error.Message = nil, nil, ""
+	return field.PackClipped(b, &shown, maxTextBytes)
+}
+
+// keep reports whether the evidence may have changed in more than its place.
+func (s *summary) keep(e *Evidence) bool {
 	if i := slices.IndexFunc(s.Evidence, func(k *Evidence) bool { return k.op == e.op && k.Step == e.Step }); i >= 0 {
-		if s.Evidence[i].compare(e) <= 0 {
-			return
+		switch known := s.Evidence[i]; {
+		case known.compare(e) <= 0:
+			return false
+		case known.Event == e.Event && known.Detail == e.Detail:
+			known.At = e.At
+			return false
 		}
 		s.Evidence = slices.Delete(s.Evidence, i, i+1)
 	}
@@ -136,6 +149,7 @@ func (s *summary) keep(e *Evidence) {
 		}
 		return k.Step == e.Step && n > maxEvidence
 	})
+	return true
 }
 
 func (s *summary) span(first, last time.Time) {

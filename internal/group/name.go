@@ -15,6 +15,9 @@ const maxPartBytes = 256
 
 // AppendName appends the name of the match's series. Matches with different names never affect each other.
 func (m *Match) AppendName(b []byte) []byte {
+	if m.name != nil {
+		return append(b, m.name...)
+	}
 	b = append(append(b, m.Rule.ID...), 0)
 	if m.Note != "" {
 		return appendPart(append(b, 0), m.Note)

@@ -47,14 +47,16 @@ func NewStreamTable(changes state.Changes) *Table {
 // track makes a change to a cell. If that joins the start of an alert to an
 // earlier cell, the alert is withdrawn. This is decided match by match, so it
 // does not depend on when Changes is called.
-func (s *tracking) track(c *cell, change func()) {
+func (s *tracking) track(c *cell, position int64, change func() (changed bool)) {
 	before, after := c.series.cells[c.slot-1], c.series.cells[c.slot+1]
 	wasStart, afterWasStart := c.count > 0 && !before.joins(c), after != nil && (c.count == 0 || !c.joins(after))
 	if c.number == 0 {
 		s.numbered++
-		c.number = s.numbered
+		c.number, c.position = s.numbered, position
 	}
-	change()
+	if !change() {
+		return
+	}
 	if wasStart && before.joins(c) && c.start() != c {
 		s.withdraw(c)
 	}
@@ -165,6 +167,20 @@ func (t *Table) drop(cells []*cell) {
 			delete(t.series, c.series.name)
 		}
 	}
+}
+
+// Earliest returns the lowest Position among the matches that the table holds.
+func (t *Table) Earliest() (position int64, ok bool) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for _, s := range t.series {
+		for _, c := range s.cells {
+			if !ok || c.position < position {
+				position, ok = c.position, true
+			}
+		}
+	}
+	return position, ok
 }
 
 // UseRules moves the groups over to another set of rules. It drops those whose

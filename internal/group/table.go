@@ -27,6 +27,10 @@ type Match struct {
 	rules.Match
 	Event *normalize.Event
 	At    input.Place
+	// Position is where a stream can read the match again. It rises from match to match.
+	Position int64
+
+	name []byte // if the match came from elsewhere
 }
 
 // A series is the cells of one rule and key.
@@ -77,11 +81,12 @@ func (t *Table) Add(m *Match) {
 	if t.stream == nil {
 		t.add(c, m, op)
 	} else {
-		t.stream.track(c, func() { t.add(c, m, op) })
+		t.stream.track(c, m.Position, func() bool { return t.add(c, m, op) })
 	}
 }
 
-func (t *Table) add(c *cell, m *Match, op uint64) {
+// add reports whether the cell has changed.
+func (t *Table) add(c *cell, m *Match, op uint64) bool {
 	k := mark{op: op}
 	if c.series.correlated() {
 		k = mark{m.Event.Time.UnixMicro(), op, xxhash.Sum64String(m.Distinct), xxhash.Sum64String(m.Step)}
@@ -98,10 +103,12 @@ func (t *Table) add(c *cell, m *Match, op uint64) {
 		t.largeMu.Unlock()
 	}
 	if m.Note == "" {
-		c.describe(m, op)
-	} else if isNew {
+		return c.describe(m, op) || isNew
+	}
+	if isNew {
 		t.notes[m.Note]++
 	}
+	return isNew
 }
 
 func (t *Table) seriesOf(name []byte, rule *rules.Rule, note string) *series {

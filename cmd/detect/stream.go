@@ -1,0 +1,129 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tracewarden/tracewarden/internal/config"
+	"github.com/tracewarden/tracewarden/internal/kafka"
+)
+
+const defaultListen = "127.0.0.1:9477"
+
+type stream struct {
+	*app
+	config configFlags
+	kafka  config.Kafka
+	listen string
+	stdout bool
+}
+
+func (a *app) stream() *cobra.Command {
+	s := &stream{app: a}
+	cmd := &cobra.Command{
+		Use:   "stream",
+		Short: "Run the detections continuously on Kafka topics",
+		Long: `Run the detections continuously, as one of any number of workers in a Kafka
+consumer group. Alerts go to Elasticsearch, to a topic, or else to stdout.
+
+SIGTERM stops cleanly, and SIGHUP reloads the rules. TLS and SASL are set in the configuration.`,
+		Example: `  detect stream --brokers kafka-1:9092,kafka-2:9092 --topic audit-logs
+  detect stream --config tracewarden.yaml --elasticsearch https://search.example.com:9200`,
+		Args: cobra.NoArgs,
+		RunE: s.run,
+	}
+	s.config.addRules(cmd)
+	s.config.addElasticsearch(cmd)
+	flags := cmd.Flags()
+	flags.StringSliceVar(&s.kafka.Brokers, "brokers", nil, "the brokers' `addresses`")
+	flags.StringSliceVar(&s.kafka.Topics, "topic", nil, "read audit records from these `topics`")
+	flags.StringVar(&s.kafka.Group, "group", "", "the consumer `group`, which also names the workers' own topics (default \"tracewarden\")")
+	flags.StringVar(&s.kafka.AlertsTopic, "alerts-topic", "", "write alerts to this `topic`")
+	flags.BoolVar(&s.stdout, "stdout", false, "print alerts even if they also go elsewhere")
+	flags.StringVar(&s.listen, "listen", defaultListen, "serve /metrics and /healthz at this `address`; empty for none")
+	return cmd
+}
+
+func (s *stream) run(cmd *cobra.Command, _ []string) error {
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
+	c, set, err := s.config.loadRules()
+	if err != nil {
+		return err
+	}
+	k := &c.Kafka
+	if len(s.kafka.Brokers) > 0 {
+		k.Brokers = s.kafka.Brokers
+	}
+	if len(s.kafka.Topics) > 0 {
+		k.Topics = s.kafka.Topics
+	}
+	k.Group, k.AlertsTopic = cmp.Or(s.kafka.Group, k.Group), cmp.Or(s.kafka.AlertsTopic, k.AlertsTopic)
+	var stdout io.Writer
+	if s.stdout || c.Elasticsearch.URL+k.AlertsTopic == "" {
+		stdout = os.Stdout
+	}
+	worker, err := kafka.New(c, set, stdout, s.log)
+	if err != nil {
+		return err
+	}
+	if err := s.serve(worker.Handler(), cmd.Flags().Changed("listen")); err != nil {
+		return err
+	}
+	ctx := cmd.Context()
+	if err := worker.Prepare(ctx); err != nil || ctx.Err() != nil {
+		return err
+	}
+	go s.reloadOn(ctx, hangups, worker)
+	if err := worker.Run(ctx); err != nil && !errors.Is(err, syscall.EPIPE) {
+		return s.incomplete("%v; what was not committed will be read again", err)
+	}
+	s.log.Info().Msg("stopped")
+	return nil
+}
+
+// serve moves to a free port if the default one is taken, as by another worker.
+func (s *stream) serve(handler http.Handler, chosen bool) error {
+	if s.listen == "" {
+		return nil
+	}
+	listener, err := net.Listen("tcp", s.listen)
+	if err != nil && !chosen {
+		listener, err = net.Listen("tcp", "127.0.0.1:0")
+	}
+	if err != nil {
+		return fmt.Errorf("--listen: %w", err)
+	}
+	s.log.Info().Msgf("metrics are at http://%s/metrics", listener.Addr())
+	server := &http.Server{Handler: handler, ReadHeaderTimeout: 10 * time.Second}
+	go func() { s.log.Error().Err(server.Serve(listener)).Msg("serving metrics") }()
+	return nil
+}
+
+func (s *stream) reloadOn(ctx context.Context, hangups <-chan os.Signal, worker *kafka.Worker) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-hangups:
+		}
+		c, set, err := s.config.loadRules()
+		if err != nil {
+			s.log.Error().Err(err).Msg("the reload failed, and the old rules stay")
+			continue
+		}
+		worker.Use(c, set)
+		s.log.Info().Int("rules", len(set.Rules())).Msg("reloaded")
+	}
+}
