@@ -97,6 +97,7 @@ func (callers *awsCallers) mapRecord(record tape.Value, e *Event) (err error) {
 	if e.Category == CategoryAssume {
 		r.target(e)
 	}
+	e.CrossAccount = fromOtherAccount(e)
 	return nil
 }
 

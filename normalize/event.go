@@ -12,16 +12,19 @@ type Event struct {
 	Time     time.Time `json:"time"`
 	Cloud    string    `json:"cloud"`
 	Account  string    `json:"account,omitempty"`
-	Region   string    `json:"region,omitempty"`
-	Service  string    `json:"service,omitempty"`
-	Action   string    `json:"action"`
-	Category Category  `json:"category"`
-	Outcome  Outcome   `json:"outcome"`
-	Error    Error     `json:"error,omitzero"`
-	ReadOnly *bool     `json:"read_only,omitempty"`
+	// Tenant is the Entra tenant that Account is or belongs to, if the record shows it.
+	Tenant   string   `json:"tenant,omitempty"`
+	Region   string   `json:"region,omitempty"`
+	Service  string   `json:"service,omitempty"`
+	Action   string   `json:"action"`
+	Category Category `json:"category"`
+	Outcome  Outcome  `json:"outcome"`
+	Error    Error    `json:"error,omitzero"`
+	ReadOnly *bool    `json:"read_only,omitempty"`
 	// Console is set if the record shows that the call came from the web console.
 	Console bool `json:"console,omitempty"`
 	// CrossAccount is set if the caller belongs to another account than the one acted on.
+	// On Azure, tenants are compared.
 	CrossAccount bool `json:"cross_account,omitempty"`
 	// Object names the thing acted on, such as a user or a bucket.
 	Object    string     `json:"object,omitempty"`
@@ -140,10 +143,12 @@ const (
 // Outcome is how a call ended.
 type Outcome string
 
-// The outcomes.
+// The outcomes. OutcomeUnknown is that of a record that does not say how the
+// call ended, such as the first of a long operation.
 const (
 	OutcomeSuccess Outcome = "success"
 	OutcomeFailure Outcome = "failure"
+	OutcomeUnknown Outcome = "unknown"
 )
 
 // Kind is what sort of identity a principal is.

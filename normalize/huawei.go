@@ -38,6 +38,7 @@ func mapHuawei(record tape.Value, e *Event) (err error) {
 	}
 	owner := text(record.Get("resource_account_id"))
 	e.Account = cmp.Or(owner, e.Principal.Account)
+	e.CrossAccount = fromOtherAccount(e)
 	if e.Category == CategoryAssume {
 		e.Target = huaweiTarget(request, record.Get("response").Decoded(), resource, owner)
 	}

@@ -21,6 +21,10 @@ func Schema() []byte { return []byte(schema) }
 // ErrNotRecord is the error for JSON that is no audit record of a known cloud.
 var ErrNotRecord = errors.New("not an audit record of a known cloud")
 
+// ErrOtherLog is the error for a known cloud's record that is no audit record,
+// such as an application's log line or a metric in the same export.
+var ErrOtherLog = errors.New("a cloud's log record of another kind than audit")
+
 // A mapper fills the event from a record, or returns ErrNotRecord if
 // the record is not of its cloud.
 type mapper func(record tape.Value, e *Event) error
@@ -54,7 +58,7 @@ type Mapper struct {
 
 // Map overwrites e, whose strings then share the record's memory, and reuses its Resources.
 func (m *Mapper) Map(record tape.Value, e *Event) error {
-	for _, fill := range [...]mapper{m.aws.mapRecord, mapHuawei} {
+	for _, fill := range [...]mapper{m.aws.mapRecord, mapHuawei, mapGCP, mapWorkspace, mapAzure} {
 		*e = Event{Resources: e.Resources[:0]}
 		switch err := fill(record, e); {
 		case err == nil:
@@ -63,12 +67,16 @@ func (m *Mapper) Map(record tape.Value, e *Event) error {
 			if e.Account == "" {
 				e.Account = e.Principal.Account
 			}
-			caller := &e.Principal
-			e.CrossAccount = caller.Kind != KindService && caller.Account != "" && caller.Account != e.Account
 			return nil
 		case !errors.Is(err, ErrNotRecord):
 			return err
 		}
 	}
 	return ErrNotRecord
+}
+
+// fromOtherAccount is CrossAccount for a cloud whose callers all belong to an account.
+func fromOtherAccount(e *Event) bool {
+	caller := &e.Principal
+	return caller.Kind != KindService && caller.Account != "" && e.Account != "" && caller.Account != e.Account
 }

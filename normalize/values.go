@@ -1,8 +1,10 @@
 package normalize
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
+	"iter"
 	"net/netip"
 	"strconv"
 	"strings"
@@ -134,10 +136,72 @@ func parseAnyTime(s string) time.Time {
 		"2006-01-02T15:04:05Z0700",
 		"2006-01-02 15:04:05",
 		"2006-01-02 15:04:05Z07:00",
+		"2006-01-02 15:04:05 UTC",
+		"1/2/2006 3:04:05 PM",
+		"1/2/2006 3:04:05 PM -07:00",
+		"1/2/2006 15:04:05",
 	} {
 		if t, err := time.Parse(layout, s); err == nil {
 			return t
 		}
 	}
 	return time.Time{}
+}
+
+// member returns the first of the named members that exists, whatever its case.
+func member(v tape.Value, names ...string) (found tape.Value) {
+	best := len(names)
+	for name, inner := range v.Members() {
+		for i, wanted := range names[:min(best+1, len(names))] {
+			if len(name) == len(wanted) && strings.EqualFold(name, wanted) && inner.Exists() && inner.Raw() != `""` {
+				found, best = inner, i
+				break
+			}
+		}
+	}
+	return found
+}
+
+// list yields an array's elements, or any other value by itself.
+func list(v tape.Value) iter.Seq[tape.Value] {
+	if v.Kind() == tape.Array {
+		return v.Items()
+	}
+	return func(yield func(tape.Value) bool) { yield(v) }
+}
+
+func first(v tape.Value) tape.Value {
+	for item := range list(v) {
+		return item
+	}
+	return tape.Value{}
+}
+
+func lower(v tape.Value) string { return strings.ToLower(text(v)) }
+
+func isNumber(s string) bool { return s != "" && strings.Trim(s, "0123456789") == "" }
+
+// An object is the members of a JSON object that is being built. Of a repeated name, readers take the last.
+type object []string
+
+// raw adds a member whose value is JSON text, unless that is empty.
+func (o *object) raw(name, value string) {
+	if value != "" {
+		*o = append(*o, encoded(name)+":"+value)
+	}
+}
+
+func (o *object) set(name string, value any) { o.raw(name, encoded(value)) }
+
+// String returns the JSON text, or "" if there are no members.
+func (o object) String() string {
+	if len(o) == 0 {
+		return ""
+	}
+	return "{" + strings.Join(o, ",") + "}"
+}
+
+func encoded(value any) string {
+	text, _ := json.Marshal(value) // Only strings and lists of them come here.
+	return string(text)
 }
