@@ -21,17 +21,27 @@ func isList(outer, key string) bool {
 	}
 	switch key {
 	case "Records", // CloudTrail in S3, Kinesis and SQS events
-		"Events",   // lookup-events
-		"events",   // CloudWatch Logs API
-		"records",  // Firehose over HTTP, Azure diagnostic export
-		"traces",   // ListTraces
-		"logs",     // LTS query
-		"record",   // FunctionGraph SMN trigger
-		"messages", // FunctionGraph Kafka trigger
-		"results":  // Splunk
+		"Events",           // lookup-events
+		"events",           // CloudWatch Logs API
+		"records",          // Firehose over HTTP, Azure diagnostic export
+		"traces",           // ListTraces
+		"logs",             // LTS query
+		"record",           // FunctionGraph SMN trigger
+		"messages",         // FunctionGraph Kafka trigger
+		"entries",          // Cloud Logging API
+		"receivedMessages", // Pub/Sub pull
+		"items",            // Google Workspace Reports API
+		"value",            // Azure Monitor and Graph pages
+		"results":          // Splunk
 		return true
 	}
 	return false
+}
+
+// isWorkspaceActivity reports whether text that ends where a list starts is the
+// head of a Google Workspace record, whose list of events is part of it.
+func isWorkspaceActivity(head string) bool {
+	return strings.Contains(head, `"events"`) && (strings.Contains(head, `"actor"`) || strings.Contains(head, `"applicationName"`))
 }
 
 // An envelope holds its content at path: JSON, or a string of JSON.
@@ -56,14 +66,16 @@ var envelopes = [...]envelope{
 	{path: []string{"kinesis", "data"}, base64: true}, // Kinesis to Lambda
 	{path: []string{"lts", "data"}, base64: true},     // FunctionGraph LTS trigger
 	{path: []string{"data", "aws"}},                   // Wazuh alert
-	{path: []string{"data"}, base64: true},            // Firehose over HTTP
+	{path: []string{"data"}, base64: true},            // Firehose over HTTP, Pub/Sub
 	{path: []string{"logs"}},                          // inside the LTS trigger
 	{path: []string{"content"}},                       // LTS query
 	{path: []string{"smn", "message"}},                // FunctionGraph SMN trigger
-	{path: []string{"message"}},                       // CloudWatch Logs, LTS, Logstash, Filebeat
+	{path: []string{"message"}},                       // CloudWatch Logs, LTS, Logstash, Filebeat, Pub/Sub
 	{path: []string{"@message"}},                      // CloudWatch Logs Insights
 	{path: []string{"aws"}},                           // Wazuh
 	{path: []string{"event"}},                         // Splunk HEC
+	{path: []string{"body"}},                          // Event Hubs SDKs
+	{path: []string{"Body"}},                          // Event Hubs Capture, as JSON
 }
 
 // skipped names the objects that rightly hold no event, by a member or its value.
@@ -84,6 +96,7 @@ var refused = [...]struct {
 	{[]string{"useridentity"}, athenaCause},
 	{[]string{"QueryResultRows"}, athenaCause},
 	{[]string{"aws", "cloudtrail"}, "this ECS document lacks the original record; turn on preserve_original_event, or export the CloudTrail JSON"},
+	{[]string{"tables"}, "a Log Analytics result of columns and rows is not supported; export a JSON object for each row, as az monitor log-analytics query does"},
 	{[]string{"s3", "bucket"}, "this S3 notification only points to a log file; scan the s3:// path itself"},
 }
 
@@ -99,6 +112,10 @@ func (r *Reader) record(v tape.Value) {
 	if err == nil {
 		r.at.Record++
 		r.handler.Event(&r.event, r.at)
+		return
+	}
+	if errors.Is(err, normalize.ErrOtherLog) {
+		r.skip("non-audit record")
 		return
 	}
 	if !errors.Is(err, normalize.ErrNotRecord) {
@@ -167,6 +184,9 @@ func (r *Reader) unwrap(v tape.Value, e envelope) {
 		r.reject("the envelope is empty", "")
 	case e.base64:
 		packed, err := base64.StdEncoding.DecodeString(text)
+		if err != nil { // gcloud prints Pub/Sub messages in the alphabet for URLs.
+			packed, err = base64.URLEncoding.DecodeString(text)
+		}
 		if err != nil {
 			r.reject("the envelope's "+strings.Join(e.path, ".")+" is not base64", "")
 			return

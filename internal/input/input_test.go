@@ -146,7 +146,20 @@ func forms() map[string]string {
 		"Splunk CSV":    "sep=;\r\n\"_time\";_raw\r\n" + each("1;%s", "\r\n;\r\n", cell),
 		"Elasticsearch": `{"took":1,"hits":{"total":2,"hits":[` + each(`{"_source":{"aws":{"cloudtrail":{}},"event":{"original":%s}}}`, ",", quote) + `]},"aggregations":{}}`,
 		"Filebeat":      each(`{"@timestamp":"2026","event":{"dataset":"aws"},"message":%s}`, "\n", quote),
-		"Wazuh":         each(`{"data":{"aws":%s}}`, "\n", plain),
+		"Cloud Logging": `{"entries":[` + a + "," + b + `],"nextPageToken":"x"}`,
+		"Pub/Sub push":  each(`{"message":{"attributes":{},"data":%s,"messageId":"1"},"subscription":"s"}`, "\n", b64),
+		"Pub/Sub pull":  `{"receivedMessages":[` + each(`{"ackId":"1","message":{"data":%s}}`, ",", b64) + `]}`,
+		"gcloud pubsub": "[" + each(`{"ackId":"1","message":{"data":%s}}`, ",", func(s string) string {
+			return quote(base64.URLEncoding.EncodeToString([]byte(`{"note":"??????","detail":` + s + `}`)))
+		}) + "]",
+		"Workspace page": `{"kind":"admin#reports#activities","items":[` + each(`{"kind":"admin#reports#activity","id":{"time":"2026-03-02T09:00:00Z",`+
+			`"uniqueQualifier":%s,"applicationName":"login"},"actor":{},"events":[{"name":"logout"}]}`, ",", func(s string) string {
+			return map[string]string{a: `"a"`, b: `"b"`}[s]
+		}) + `]}`,
+		"Azure page":         `{"@odata.context":"x","value":[` + a + "," + b + `],"nextLink":"x"}`,
+		"Event Hubs":         each(`{"sequenceNumber":1,"body":{"records":[%s]}}`, "\n", plain),
+		"Event Hubs Capture": `{"Offset":"0","Body":` + quote(`{"records":[`+a+","+b+`]}`) + `}`,
+		"Wazuh":              each(`{"data":{"aws":%s}}`, "\n", plain),
 	}
 }
 

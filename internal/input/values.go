@@ -76,9 +76,11 @@ func (r *Reader) value(c *cursor) bool {
 	if c.text[0] == '"' && strings.HasPrefix(c.last, "{") && !strings.HasPrefix(c.peek(2), `"{`) {
 		return r.abandon(c, "not an audit record", c.opening())
 	}
-	v, n, err := r.parser.Parse(c.text)
-	for errors.Is(err, tape.ErrShort) && len(c.text) <= maxRecordBytes && c.more() {
-		v, n, err = r.parser.Parse(c.text)
+	v, n, err := r.parse(c)
+	if errors.Is(err, tape.ErrStopped) && isWorkspaceActivity(c.text[:n]) {
+		r.parser.StopAt = nil
+		v, n, err = r.parse(c)
+		r.parser.StopAt = isList
 	}
 	switch {
 	case n > maxRecordBytes:
@@ -101,6 +103,15 @@ func (r *Reader) value(c *cursor) bool {
 		return r.abandon(c, syntaxCause(c, n), c.opening())
 	}
 	return r.abandon(c, err.Error(), "")
+}
+
+// parse parses the value at the cursor, and reads on while it is incomplete.
+func (r *Reader) parse(c *cursor) (tape.Value, int, error) {
+	v, n, err := r.parser.Parse(c.text)
+	for errors.Is(err, tape.ErrShort) && len(c.text) <= maxRecordBytes && c.more() {
+		v, n, err = r.parser.Parse(c.text)
+	}
+	return v, n, err
 }
 
 func syntaxCause(c *cursor, n int) string {

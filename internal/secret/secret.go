@@ -21,6 +21,7 @@ func Named(name string) bool {
 		"refreshtoken", "refresh_token", "identitytoken", "id_token", "authtoken", "auth-token", "subject-token",
 		"secret", "secretkey", "secret_key", "secretaccesskey", "secret_access_key", "secretstring", "secret_string",
 		"privatekey", "private_key", "privatekeydata", "private_key_data", "samlassertion", "loginto",
+		"secrettext", "connectionstring", "accountkey", "sharedkey", "sastoken", "accesssas", "keystring", "signedjwt",
 	} {
 		if cut := len(name) - len(suffix); cut >= 0 && name[len(name)-1]|0x20 == suffix[len(suffix)-1] && strings.EqualFold(name[cut:], suffix) {
 			return true
@@ -70,9 +71,14 @@ func String(name, value string) string {
 		return Mask
 	case trimmed[0] == '{' || trimmed[0] == '[':
 		return Redact(value)
+	case strings.HasPrefix(trimmed, "https://") && strings.Contains(value, "sig="):
+		return signature.ReplaceAllString(value, "${1}"+Mask)
 	}
 	return value
 }
+
+// signature matches what makes an Azure URL a credential.
+var signature = regexp.MustCompile(`([?&]sig=)[^&]*`)
 
 // member matches a name and the start of its string, however often the JSON was quoted.
 var member = regexp.MustCompile(`([\w-]+)(\\*"\s*:\s*\\*")((?:[^"\\]|\\+[^"\\])*)`)
