@@ -205,8 +205,8 @@ func (a *Alert) describeEvent(g *group.Group, e *normalize.Event) {
 func (a *Alert) describeActor(g *group.Group, e *normalize.Event) {
 	actor := group.Actor(e)
 	a.Cloud.Provider, a.Cloud.Region, a.Cloud.Account.ID = e.Cloud, e.Region, e.Account
-	if target := cmp.Or(e.Target.Account, e.Account); actor.Account != "" && actor.Account != target {
-		a.Cloud.Origin.Account.ID, a.Cloud.Target.Account.ID = actor.Account, target
+	if visiting(actor, e) {
+		a.Cloud.Origin.Account.ID, a.Cloud.Target.Account.ID = actor.Account, cmp.Or(e.Target.Account, e.Account)
 	}
 	if a.User.user = userOf(actor); actor == &e.Origin {
 		a.User.Effective = userOf(&e.Principal)

@@ -33,7 +33,7 @@ func message(g *group.Group, e *normalize.Event, detail string, others int) stri
 		case "did":
 			out.WriteString(Did(e))
 		case "where":
-			out.WriteString(Where(e.Cloud, e.Account))
+			out.WriteString(Place(e))
 		case "address":
 			out.WriteString(short(cmp.Or(e.Source.Address, "an unknown address")))
 			if n := len(g.Addresses) - 1; n > 0 {
@@ -77,15 +77,38 @@ func Where(cloud, account string) string {
 		name = "AWS account"
 	case "huawei":
 		name = "Huawei Cloud account"
+	case "gcp":
+		name = "Google Cloud project"
+		if kind, id, ok := strings.Cut(account, "s/"); ok { // such as organizations/123
+			name, account = "Google Cloud "+short(strings.Join(splitWords(kind), " ")), id
+		}
+	case "azure": // It is where principals belong.
+		name = "Entra tenant"
 	}
 	return name + " " + short(cmp.Or(account, "(not logged)"))
+}
+
+// Place is Where for the account that an event acted on.
+func Place(e *normalize.Event) string {
+	if e.Cloud == "azure" && e.Account != cmp.Or(e.Tenant, e.Principal.Account) {
+		return "Azure subscription " + short(e.Account)
+	}
+	return Where(e.Cloud, e.Account)
+}
+
+// visiting reports whether the actor belongs elsewhere than where the event acted.
+func visiting(actor *normalize.Principal, e *normalize.Event) bool {
+	if e.Cloud == "azure" { // A tenant's id is never a subscription's.
+		return e.CrossAccount
+	}
+	return actor.Account != "" && actor.Account != cmp.Or(e.Target.Account, e.Account)
 }
 
 // Who leads with the person: "ann (account 333) through Hop, then Admin,".
 func Who(e *normalize.Event) string {
 	actor := group.Actor(e)
 	name := Name(actor)
-	if actor.Account != "" && actor.Account != cmp.Or(e.Target.Account, e.Account) && actor.Kind != normalize.KindAccount {
+	if visiting(actor, e) && actor.Kind != normalize.KindAccount {
 		name += " (account " + short(actor.Account) + ")"
 	}
 	switch e.Gap {
@@ -141,7 +164,7 @@ func Did(e *normalize.Event) string {
 	if strings.HasPrefix(e.Object, "arn:") {
 		object = short(e.Object[strings.LastIndexByte(e.Object, ':')+1:])
 	}
-	words := splitWords(e.Action[strings.LastIndexByte(e.Action, '.')+1:])
+	words, ofObject := actionWords(e)
 	switch {
 	case e.Category == normalize.CategoryLogin:
 		verb, past, rest, object = "log in", "logged in", "", ""
@@ -149,24 +172,59 @@ func Did(e *normalize.Event) string {
 		verb, past, rest, object = "take on", "took on", " "+short(e.Target.Role), ""
 	case len(words) > 1 && pastTense(words[0]) != "":
 		verb, past, rest = words[0], pastTense(words[0]), " "+short(strings.Join(words[1:], " "))
-		if len(words) == 2 && object != "" && !strings.HasSuffix(words[1], "ing") {
+		if ofObject && object != "" && !strings.HasSuffix(words[1], "ing") {
 			rest, object = rest+" "+object, ""
 		}
 	}
 	if object != "" {
 		rest += " (" + object + ")"
 	}
-	if e.Outcome == normalize.OutcomeFailure {
+	switch e.Outcome {
+	case normalize.OutcomeFailure:
 		return "tried to " + verb + rest
+	case normalize.OutcomeUnknown:
+		return "asked to " + verb + rest
+	default:
+		return past + rest
 	}
-	return past + rest
+}
+
+// actionWords returns an action's words, verb first, and whether the rest say what the object is.
+func actionWords(e *normalize.Event) (words []string, ofObject bool) {
+	if path := strings.Split(e.Action, "/"); e.Cloud == "azure" && len(path) > 2 { // Microsoft.Compute/disks/delete
+		verb, noun := strings.ToLower(path[len(path)-1]), path[len(path)-2]
+		if noun == strings.ToUpper(noun) {
+			noun = strings.ToLower(noun)
+		}
+		if verb == "action" {
+			return []string{"call", noun}, false
+		}
+		return append([]string{verb}, splitWords(singular(noun))...), true
+	}
+	path := strings.Split(e.Action, ".")
+	words = splitWords(path[len(path)-1])
+	if e.Cloud == "gcp" && len(words) == 1 && len(path) > 2 { // compute.disks.insert
+		verb := strings.NewReplacer("insert", "create", "patch", "update").Replace(words[0])
+		return append([]string{verb}, splitWords(singular(path[len(path)-2]))...), true
+	}
+	return words, len(words) == 2 && (e.Cloud != "gcp" || words[0] != "set")
+}
+
+func singular(noun string) string {
+	if stem, ok := strings.CutSuffix(noun, "ies"); ok {
+		return stem + "y"
+	}
+	if strings.HasSuffix(noun, "sses") {
+		return strings.TrimSuffix(noun, "es")
+	}
+	return strings.TrimSuffix(noun, "s")
 }
 
 // splitWords splits DeleteDBInstanceV5 into delete, DB and instance.
 func splitWords(action string) (words []string) {
 	runes, start := []rune(strings.TrimSuffix(action, "V5")), 0
 	for i := 1; i <= len(runes); i++ {
-		separator := i == len(runes) || runes[i] == '-' || runes[i] == '_'
+		separator := i == len(runes) || runes[i] == '-' || runes[i] == '_' || runes[i] == ' '
 		if !separator && (!unicode.IsUpper(runes[i]) || (unicode.IsUpper(runes[i-1]) && (i+1 == len(runes) || !unicode.IsLower(runes[i+1])))) {
 			continue
 		}
@@ -189,8 +247,10 @@ func pastTense(verb string) string {
 	switch verb {
 	case "put", "set", "reset":
 		return verb
-	case "get":
+	case "get", "read":
 		return "read"
+	case "write":
+		return "wrote"
 	case "run":
 		return "ran"
 	case "send":
@@ -204,9 +264,10 @@ func pastTense(verb string) string {
 	case "modify", "copy":
 		return strings.TrimSuffix(verb, "y") + "ied"
 	case "create", "delete", "update", "disable", "enable", "remove", "revoke", "authorize", "terminate", "release",
-		"restore", "change", "replace", "describe", "associate", "disassociate", "deactivate", "schedule", "invoke", "execute", "resize":
+		"restore", "change", "replace", "describe", "associate", "disassociate", "deactivate", "schedule", "invoke", "execute", "resize", "invite":
 		return verb + "d"
-	case "attach", "detach", "add", "start", "restart", "reboot", "list", "export", "import", "register", "deregister", "accept", "assign", "unassign":
+	case "attach", "detach", "add", "start", "restart", "reboot", "list", "export", "import", "register", "deregister", "accept", "assign", "unassign",
+		"call", "destroy", "grant":
 		return verb + "ed"
 	}
 	return ""

@@ -71,7 +71,7 @@ func (x *Explainer) Lines(only []*rules.Rule, style output.Style) (lines []strin
 			lines = append(lines, "")
 		}
 		lines = append(lines, style.Labelled([]output.Line{
-			{Label: "Event", Text: fmt.Sprintf("%s %s in %s at %s", alert.Who(&e), alert.Did(&e), alert.Where(e.Cloud, e.Account), e.Time.Format(time.DateTime))},
+			{Label: "Event", Text: fmt.Sprintf("%s %s in %s at %s", alert.Who(&e), alert.Did(&e), alert.Place(&e), e.Time.Format(time.DateTime))},
 			{Label: "Caller", Text: fmt.Sprintf("kind %s, MFA %s", e.Principal.Kind, e.Principal.MFA)},
 			{Label: "Record", Text: x.found[packed].String()},
 		})...)
