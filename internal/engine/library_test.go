@@ -125,6 +125,9 @@ const nestedShapes = `{
 	"PublicAccessBlockConfiguration": {"BlockPublicAcls": false},
 	"changeBatch": {"changes": [{"action": "CREATE"}]},
 	"user": {"password": "x"}, "credential": {"user_id": "u"}, "server": {"flavorRef": "p2.large"},
+	"sourceRanges": ["0.0.0.0/0"], "alloweds": [{"IPProtocol": "tcp", "ports": ["22", "1-9"]}],
+	"policyDelta": {"bindingDeltas": [{"action": "ADD", "role": "roles/owner", "member": "user:a"}], "auditConfigDeltas": [{"action": "REMOVE"}]},
+	"properties": {"direction": "Inbound", "access": "Allow", "protocol": "*", "sourceaddressprefix": "*", "destinationportrange": "*", "managedbytenantid": "t"},
 	"withDecryption": true, "attribute": "userData", "key": "ransom.txt"
 }`
 

@@ -1,6 +1,8 @@
 # METADATA
 # title: Audit log stopped or deleted
-# description: A trail or tracker was stopped or deleted. Any attempt alerts, also one that names no existing trail.
+# description: |
+#   A trail, tracker, log sink or Activity log export was stopped or deleted. Any attempt alerts, also one that
+#   names no existing trail.
 # custom:
 #   severity: high
 #   attack: [T1562.008]
@@ -13,7 +15,11 @@ package detections.audit_log_stopped
 import data.lib.change
 import data.lib.operation
 
-match contains {} if operation.listed("audit_log_removal")
+match contains {} if {
+	operation.listed("audit_log_removal")
+	input.outcome != "unknown" # The record that follows says how it ended.
+	not change.one_resource
+}
 
 match contains {} if {
 	operation.listed("audit_log_switch")

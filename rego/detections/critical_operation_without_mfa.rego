@@ -1,6 +1,8 @@
 # METADATA
 # title: Critical operation without MFA
-# description: A destructive or security-relevant change made with credentials that carried no second factor.
+# description: |
+#   A destructive or security-relevant change made with credentials that carried no second factor. Google Cloud's
+#   API calls and Entra's directory changes log no MFA state, so they alert only with the setting unknown_mfa.
 # custom:
 #   severity: high
 #   attack: [T1078.004]

@@ -2,12 +2,13 @@
 # title: Another account's resource used directly
 # description: |
 #   A caller used a bucket, key or other resource of another account without taking on a role there, and the two
-#   accounts are not both in trusted_accounts.
+#   accounts are not both in trusted_accounts. On Google Cloud and Azure, cross_account_use reports this.
 # custom:
 #   severity: medium
 #   attack: [T1199, T1530]
 #   message: "{who} {did} in {where} straight from another account, and the two are not both trusted"
 #   group: {by: [principal.account, account], per: 24h}
+#   clouds: [aws, huawei]
 #   benign: Your own other accounts, and partners that you share data with.
 #   next: If you know both accounts, add them to trusted_accounts. If not, correct the resource's policy.
 package detections.cross_account_resource_use

@@ -3,6 +3,7 @@
 # description: |
 #   A role or agency was taken on, or used, from an account other than its own,
 #   and the two are not both in trusted_accounts. Services, single sign-on and federation are left out.
+#   On Google Cloud it is a service account used across projects, and on Azure a caller from another tenant.
 # custom:
 #   severity: medium
 #   attack: [T1199, T1078.004]
@@ -36,6 +37,39 @@ match contains {
 	_foreign(_caller, input.principal.account)
 	not _both_trusted(input.principal.assumed_by, input.principal.account)
 }
+
+# Google Cloud logs the grant only if asked to, but each call names who impersonates the service account.
+match contains {
+	"key": [caller, input.principal.account, input.principal.role],
+	"detail": $"acted in project {input.principal.account} from project {caller}",
+} if {
+	input.cloud == "gcp"
+	input.principal.kind == "assumed"
+	input.outcome == "success"
+	caller := array.reverse(input.delegation)[0].account
+	_foreign(caller, input.principal.account)
+}
+
+# These clouds give rights straight to a foreign identity, with no role to take on.
+match contains {
+	"key": [input.principal.account, input.account],
+	"detail": $"acted in {_place} {input.account}",
+} if {
+	input.cloud in {"gcp", "azure"}
+	input.cross_account
+	input.category != "assume"
+	input.outcome == "success"
+	not _both_trusted(input.principal.account, input.account)
+	not _trusted_tenants
+}
+
+_trusted_tenants if _both_trusted(input.principal.account, input.tenant)
+
+default _place := "subscription"
+
+_place := "project" if input.cloud == "gcp"
+
+_place := "tenant" if input.account == input.tenant
 
 _by_foreign_service if {
 	input.principal.kind == "account"

@@ -8,6 +8,7 @@
 #   attack: [T1550.001, T1548.005]
 #   message: "{who} {did} in {where}, which makes a chain of {detail} roles"
 #   group: {by: [origin], per: 24h}
+#   clouds: [aws, huawei, gcp]
 #   settings: {roles: 4}
 #   benign: Deployment tools that pass through a hub account.
 #   next: Follow the chain with `detect trace`, and remove the trust that it should not have had.

@@ -17,7 +17,7 @@ import data.lib.network
 import data.lib.operation
 
 match contains {"detail": _words(ports)} if {
-	operation.tried("ingress_rule")
+	operation.asked("ingress_rule")
 	ports := [$"{port}" | some port in data.config.settings.port_opened_to_world.ports; network.opens(port)]
 	ports != []
 }

@@ -8,6 +8,7 @@
 #     {who} took on or tried {distinct} different roles, starting in {where}, which may be a search for wider
 #     rights
 #   group: {by: [origin], within: 10m, distinct: 8}
+#   clouds: [aws, huawei, gcp]
 #   benign: An inventory script that walks through a person's profiles.
 #   next: See with `detect trace` which roles were granted and what they did.
 package detections.role_assumption_burst

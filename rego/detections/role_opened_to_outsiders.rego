@@ -14,6 +14,6 @@ import data.lib.operation
 import data.lib.sharing
 
 match contains {"key": sharing.outsiders, "detail": sharing.outsiders} if {
-	operation.tried("role_trust")
+	operation.asked("role_trust")
 	input.principal.kind != "service"
 }

@@ -6,6 +6,7 @@
 #   attack: [T1078.004]
 #   message: The root user of {where} {did} from {address}, though it is meant for emergencies
 #   group: {by: [account], per: 24h}
+#   clouds: [aws, huawei]
 #   benign: Billing and recovery tasks that only the root user can do.
 #   next: Find out who held the credentials. If nobody did, reset the password and MFA, and delete root's keys.
 package detections.root_activity

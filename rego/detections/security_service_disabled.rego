@@ -22,7 +22,7 @@ match contains {} if {
 }
 
 match contains {} if {
-	operation.tried("security_service_switch")
+	operation.asked("security_service_switch")
 	change.switches_off
 }
 

@@ -22,7 +22,13 @@ match contains {} if {
 }
 
 match contains {} if {
-	operation.tried("service_log_switch")
+	operation.asked("service_log_switch")
 	change.switches_off
+	caller.interactive
+}
+
+match contains {} if {
+	operation.tried("resource_log_removal")
+	change.one_resource
 	caller.interactive
 }

@@ -16,6 +16,6 @@ import data.lib.operation
 import data.lib.sharing
 
 match contains {"key": sharing.outsiders, "detail": sharing.outsiders} if {
-	operation.tried("snapshot_sharing")
+	operation.asked("snapshot_sharing")
 	input.principal.kind != "service"
 }

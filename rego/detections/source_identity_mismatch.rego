@@ -7,6 +7,7 @@
 #   attack: [T1656, T1548.005]
 #   message: "{who} {did} in {where} under the source identity {detail}, which is not their name"
 #   group: {by: [principal, target.source_identity], per: 24h}
+#   clouds: [aws, huawei]
 #   benign: A convention that uses staff numbers, or a broker that acts for other people.
 #   next: Review what the session did. Bind the source identity to the caller's name in the trust policy.
 package detections.source_identity_mismatch

@@ -17,7 +17,7 @@ import data.lib.change
 import data.lib.operation
 
 match contains {} if {
-	operation.tried("instance_update")
+	operation.asked("instance_update")
 	change.startup_script
 	caller.interactive
 }

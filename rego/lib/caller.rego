@@ -13,6 +13,10 @@ machine if input.origin.type == "WebIdentityUser"
 
 machine if input.principal.type == "WebIdentityUser"
 
+machine if input.origin.type == "workloadIdentityPool"
+
+machine if input.principal.type == "workloadIdentityPool"
+
 machine if contains(input.principal.provider, ":oidc-provider/")
 
 machine if contains(input.origin.provider, ":oidc-provider/")
@@ -30,8 +34,8 @@ infrastructure_tool if value.matches(`(?i)terraform|opentofu|pulumi|crossplane`,
 
 # METADATA
 # description: |
-#   A person may be at the keyboard. That includes an instance's credentials, which are
-#   the ones most often stolen, unless an infrastructure tool uses them.
+#   A person may be at the keyboard. That includes an instance's credentials and a service
+#   account's key, which are the ones most often stolen, unless an infrastructure tool uses them.
 # scope: document
 interactive if {
 	input.principal.mfa != "not_applicable"
@@ -43,12 +47,19 @@ interactive if {
 	not infrastructure_tool
 }
 
+interactive if {
+	input.principal.type == "serviceAccountKey"
+	not infrastructure_tool
+}
+
 # METADATA
 # description: Whoever holds these credentials has shown no second factor.
 # scope: document
 single_factor if input.principal.mfa == "no"
 
 single_factor if instance
+
+single_factor if input.principal.type == "serviceAccountKey"
 
 # METADATA
 # description: A key that keeps workloads apart in a group by origin, since one service is the origin of them all.

@@ -26,6 +26,28 @@ switches_off if {
 
 switches_off if false in input.request.PublicAccessBlockConfiguration
 
+switches_off if {
+	input.cloud == "gcp"
+	input.request.sink.disabled == true
+}
+
+switches_off if {
+	input.cloud == "gcp"
+	input.request.logConfig.enable == false
+}
+
+switches_off if {
+	input.cloud == "azure"
+	value.matches(`^(?i)free$`, input.request.properties.pricingtier)
+}
+
+# METADATA
+# description: The setting is that of one Azure resource, not of a subscription or a tenant.
+one_resource if {
+	input.cloud == "azure"
+	value.matches(`(?i)/resourcegroups/`, input.resources[0].id)
+}
+
 # METADATA
 # description: What the audit log loses through the request.
 # scope: document
@@ -54,6 +76,22 @@ audit_losses contains "file validation" if input.request.enableLogFileValidation
 audit_losses contains "file validation" if input.request.is_support_validate == false
 
 audit_losses contains "its copy in the log service" if input.request.is_lts_enabled == false
+
+audit_losses contains "some data access events" if {
+	input.cloud == "gcp"
+	some delta in input.request.policyDelta.auditConfigDeltas
+	_logs_less(delta)
+}
+
+_logs_less(delta) if {
+	delta.action == "REMOVE"
+	not delta.exemptedMember
+}
+
+_logs_less(delta) if {
+	delta.action == "ADD"
+	delta.exemptedMember
+}
 
 _partial(selector) if selector.includeManagementEvents == false
 
@@ -96,6 +134,13 @@ startup_script if input.request.lifecycleConfigName
 startup_script if input.request.onStart
 
 startup_script if input.request.metadata.user_data
+
+startup_script if {
+	input.cloud == "gcp"
+	some change in ["addedMetadataKeys", "modifiedMetadataKeys"]
+	some key in input.request.metadataDelta[change]
+	value.matches(`startup-script|^user-data$`, key)
+}
 
 # METADATA
 # description: The request adds a layer to a function.

@@ -10,7 +10,7 @@ import data.lib.value
 # description: The call gives administrator rights, or was denied doing so.
 # scope: document
 admin if {
-	operation.tried("policy_grant")
+	operation.asked("policy_grant")
 	_admin_policy
 }
 
@@ -42,6 +42,11 @@ recipient := input.request.userName if {
 } else := input.object if {
 	input.cloud == "huawei"
 	not operation.listed("key_creation")
+} else := min(_new_admins) if {
+	input.cloud == "gcp"
+	input.service == "cloudresourcemanager"
+} else := input.object if {
+	input.cloud in {"gcp", "azure"}
 }
 
 # METADATA
@@ -78,6 +83,36 @@ _admin_policy if value.matches(_admin_arn, input.request.policyArn)
 _admin_policy if value.matches(_admin_arn, input.request.managedPolicyArn)
 
 _admin_policy if policy.allows_everything
+
+_admin_policy if {
+	input.cloud == "gcp"
+	count(_new_admins) > 0
+}
+
+# The built-in roles Owner, User Access Administrator and Role Based Access Control Administrator.
+_admin_policy if {
+	input.cloud == "azure"
+	some id in [
+		"8e3af657-a8ff-443c-a75c-2fe8c4bcb635",
+		"18d7d88d-d35e-4fb5-a5c3-7773c20a72d9",
+		"f58310d9-a9f6-439a-9e8d-f62e7b41a168",
+	]
+	value.matches($"(?i){id}$", input.request.properties.roledefinitionid)
+}
+
+_admin_policy if {
+	input.cloud == "azure"
+	value.matches(`^(Global|Company|Privileged (Role|Authentication)) Administrator$`, input.request["Role.DisplayName"])
+}
+
+_new_admins contains regex.replace(delta.member, `^\w+:`, "") if {
+	some delta in input.request.policyDelta.bindingDeltas
+	delta.action == "ADD"
+	is_string(delta.member)
+	value.matches(_admin_role, delta.role)
+}
+
+_admin_role := `^roles/(owner|iam\.securityAdmin|resourcemanager\.(organization|folder(Iam)?|projectIam)Admin)$`
 
 _group := input.object if {
 	input.cloud == "huawei"

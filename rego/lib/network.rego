@@ -52,6 +52,44 @@ _world contains [object.get(rule, "protocol", ""), first, last] if {
 	some [first, last] in _ranges(rule)
 }
 
+# Google Cloud, where a rule without ports covers them all.
+
+_world contains [allowed.IPProtocol, first, last] if {
+	input.cloud == "gcp"
+	not input.request.direction == "EGRESS"
+	not input.request.disabled == true
+	some range in input.request.sourceRanges
+	_everywhere(range)
+	some allowed in input.request.alloweds
+	is_object(allowed)
+	some [first, last] in _spans(object.get(allowed, "ports", "*"))
+}
+
+# Azure, where a request is one rule or a group of them.
+
+_world contains [replace(rule.protocol, "*", "all"), first, last] if {
+	input.cloud == "azure"
+	some rule in _security_rules
+	is_string(rule.protocol)
+	value.matches(`^(?i)inbound$`, rule.direction)
+	value.matches(`^(?i)allow$`, rule.access)
+	some sources in ["sourceaddressprefix", "sourceaddressprefixes"]
+	some source in value.list(rule[sources])
+	value.matches(`^(?i)(\*|any|internet)$|/[0-4]$`, source)
+	some ports in ["destinationportrange", "destinationportranges"]
+	some [first, last] in _spans(rule[ports])
+}
+
+_security_rules contains input.request.properties
+
+_security_rules contains rule.properties if some rule in input.request.properties.securityrules
+
+# The first and last port of each text such as "22", "20-25" or "*".
+_spans(ports) := [[ends[0], ends[count(ends) - 1]] |
+	some text in value.texts(ports)
+	ends := split(replace(text, "*", "0-65535"), "-")
+]
+
 _ranges(rule) := ranges if {
 	value.matches(`\d`, rule.multiport)
 	ranges := [[ends[0], ends[count(ends) - 1]] | some part in split(rule.multiport, ","); ends := split(part, "-")]

@@ -33,3 +33,20 @@ tried(table) if {
 	listed(table)
 	input.error.denied
 }
+
+# METADATA
+# description: |
+#   The operation was tried, or has begun. It is for rules that read the request,
+#   which a long operation logs only in its first record.
+# scope: document
+asked(table) if done(table)
+
+asked(table) if {
+	input.error.denied
+	listed(table)
+}
+
+asked(table) if {
+	input.outcome == "unknown"
+	listed(table)
+}

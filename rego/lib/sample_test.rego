@@ -35,6 +35,10 @@ aws(name, action, request) := event("aws", name, action, {"request": request})
 
 huawei(name, action, request) := event("huawei", name, action, {"request": request})
 
+gcp(name, action, request) := event("gcp", name, action, {"request": request})
+
+azure(name, action, request) := event("azure", name, action, {"request": request})
+
 by(principal, call) := object.union(call, {"principal": principal})
 
 on(name, call) := object.union(call, {"object": name})

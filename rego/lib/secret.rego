@@ -21,6 +21,16 @@ names contains name if {
 	some name in value.texts(input.request.names)
 }
 
+names contains regex.replace(name, `/versions/.*`, "") if {
+	input.cloud == "gcp"
+	some name in value.texts(input.request.name)
+}
+
+names contains name if {
+	input.cloud == "azure"
+	some name in value.texts(input.request.secret_url)
+}
+
 # METADATA
 # description: The call asks for whatever secrets match, and names none.
 # scope: document

@@ -64,6 +64,22 @@ _named contains "*" if {
 	value.matches(`/(All|Authenticated)Users$`, grant.Grantee.URI)
 }
 
+# Google Cloud, whose mapper lists those from beyond the caller's own domain.
+
+_named contains input.request.grantees if input.cloud == "gcp"
+
+# Azure
+
+_named contains "*" if {
+	input.cloud == "azure"
+	value.matches(`^(?i)(blob|container)$`, input.request.properties.publicaccess)
+}
+
+_named contains lower(tenant) if {
+	input.cloud == "azure"
+	some tenant in value.texts(input.request.properties.managedbytenantid)
+}
+
 # Huawei Cloud. Images and backups are shared with projects, whose ids then stand for accounts.
 
 _named contains input.request.projects

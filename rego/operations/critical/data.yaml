@@ -323,3 +323,120 @@ huawei:
     - deleteScmCert
     - revokeScmCert
   ccm: *certificates
+
+# Service: serviceName without ".googleapis.com". Action: methodName without a leading version, in any case.
+gcp:
+  admin:
+    - CHANGE_PASSWORD
+    - DELETE_USER
+    - SUSPEND_USER
+    - TURN_OFF_2_STEP_VERIFICATION
+    - google.admin.AdminService.changePassword
+    - google.admin.AdminService.deleteUser
+    - google.admin.AdminService.suspendUser
+    - google.admin.AdminService.turnOff2StepVerification
+  cloudresourcemanager:
+    - DeleteProject
+  cloudsql:
+    - cloudsql.backupRuns.delete
+    - cloudsql.databases.delete
+    - cloudsql.instances.delete
+    - cloudsql.instances.restart
+    - cloudsql.instances.restoreBackup
+    - cloudsql.users.delete
+  compute:
+    - compute.addresses.delete
+    - compute.disks.delete
+    - compute.firewalls.delete
+    - compute.forwardingRules.delete
+    - compute.instanceGroupManagers.delete
+    - compute.instances.delete
+    - compute.instances.detachDisk
+    - compute.instances.reset
+    - compute.instances.stop
+    - compute.networks.removePeering
+    - compute.sslCertificates.delete
+    - compute.vpnTunnels.delete
+  container:
+    - google.container.v1.ClusterManager.DeleteCluster
+    - google.container.v1beta1.ClusterManager.DeleteCluster
+  dns:
+    - dns.managedZones.delete
+  iam:
+    - google.iam.admin.v1.CreateServiceAccountKey
+    - google.iam.admin.v1.DeleteRole
+    - google.iam.admin.v1.DeleteServiceAccount
+    - google.iam.admin.v1.DeleteServiceAccountKey
+    - google.iam.admin.v1.DisableServiceAccount
+    - google.iam.admin.v1.DisableServiceAccountKey
+  logging:
+    - google.logging.v2.ConfigServiceV2.DeleteBucket
+    - google.logging.v2.ConfigServiceV2.DeleteSink
+    - google.logging.v2.LoggingServiceV2.DeleteLog
+  storage:
+    - storage.buckets.delete
+    - storage.setIamPermissions
+
+# Service: the resource provider without "Microsoft.", or entra. Action: operationName, in any case.
+azure:
+  aadiam:
+    - Microsoft.aadiam/diagnosticSettings/delete
+  authorization:
+    - Microsoft.Authorization/roleAssignments/delete
+    - Microsoft.Authorization/roleDefinitions/delete
+  cache:
+    - Microsoft.Cache/redis/delete
+  compute:
+    - Microsoft.Compute/disks/delete
+    - Microsoft.Compute/virtualMachineScaleSets/delete
+    - Microsoft.Compute/virtualMachines/deallocate/action
+    - Microsoft.Compute/virtualMachines/delete
+    - Microsoft.Compute/virtualMachines/powerOff/action
+    - Microsoft.Compute/virtualMachines/reimage/action
+    - Microsoft.Compute/virtualMachines/restart/action
+  containerservice:
+    - Microsoft.ContainerService/managedClusters/delete
+  dbformysql:
+    - Microsoft.DBforMySQL/flexibleServers/delete
+  dbforpostgresql:
+    - Microsoft.DBforPostgreSQL/flexibleServers/delete
+  documentdb:
+    - Microsoft.DocumentDB/databaseAccounts/delete
+  entra:
+    - Add service principal credentials
+    - Admin deleted security info
+    - Delete group
+    - Delete user
+    - Disable Strong Authentication
+    - Disable account
+    - Remove service principal
+    - Reset password (by admin)
+    - Reset user password
+  insights:
+    - Microsoft.Insights/diagnosticSettings/delete
+    - Microsoft.Insights/logProfiles/delete
+  keyvault:
+    - Microsoft.KeyVault/locations/deletedVaults/purge/action
+    - Microsoft.KeyVault/vaults/delete
+  network:
+    - Microsoft.Network/dnsZones/delete
+    - Microsoft.Network/loadBalancers/delete
+    - Microsoft.Network/networkSecurityGroups/delete
+    - Microsoft.Network/networkSecurityGroups/securityRules/delete
+    - Microsoft.Network/publicIPAddresses/delete
+    - Microsoft.Network/virtualNetworkGateways/delete
+    - Microsoft.Network/virtualNetworks/virtualNetworkPeerings/delete
+  operationalinsights:
+    - Microsoft.OperationalInsights/workspaces/delete
+  recoveryservices:
+    - Microsoft.RecoveryServices/vaults/backupFabrics/protectionContainers/protectedItems/delete
+    - Microsoft.RecoveryServices/vaults/delete
+  resources:
+    - Microsoft.Resources/subscriptions/resourceGroups/delete
+  sql:
+    - Microsoft.Sql/servers/databases/delete
+    - Microsoft.Sql/servers/delete
+  storage:
+    - Microsoft.Storage/storageAccounts/blobServices/containers/delete
+    - Microsoft.Storage/storageAccounts/delete
+    - Microsoft.Storage/storageAccounts/regenerateKey/action

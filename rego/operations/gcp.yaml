@@ -1,0 +1,125 @@
+# Google Cloud's operations: table, cloud, service, actions. An action is a methodName without a leading v1. or beta.,
+# and matches in any case. Names in capitals are the Workspace Reports API's. See docs/operation-tables.md.
+
+# Identity
+user_creation:
+  gcp:
+    admin: [CREATE_USER, google.admin.AdminService.createUser]
+    iam: [google.iam.admin.v1.CreateServiceAccount]
+key_creation:
+  gcp: {iam: [google.iam.admin.v1.CreateServiceAccountKey, google.iam.admin.v1.UploadServiceAccountKey]}
+password_setting:
+  gcp: {admin: [CHANGE_PASSWORD, google.admin.AdminService.changePassword]}
+policy_grant:
+  gcp: {cloudresourcemanager: &set_policy [SetIamPolicy]}
+blanket_grant:
+  gcp:
+    admin: [GRANT_ADMIN_PRIVILEGE, google.admin.AdminService.grantAdminPrivilege]
+    cloudresourcemanager: [InsertProjectOwnershipInvite]
+permission_change:
+  gcp:
+    admin: [ADD_GROUP_MEMBER, ASSIGN_ROLE, google.admin.AdminService.addGroupMember, google.admin.AdminService.assignRole]
+    iam: [google.iam.admin.v1.CreateRole, google.iam.admin.v1.SetIAMPolicy, google.iam.admin.v1.UpdateRole]
+role_trust:
+  gcp:
+    cloudresourcemanager: *set_policy
+    iam: [google.iam.admin.v1.SetIAMPolicy]
+identity_provider_change:
+  gcp:
+    admin:
+      - INBOUND_SSO_PROFILE_CREATED
+      - INBOUND_SSO_PROFILE_DELETED
+      - INBOUND_SSO_PROFILE_UPDATED
+      - google.admin.AdminService.inboundSsoProfileCreated
+      - google.admin.AdminService.inboundSsoProfileDeleted
+      - google.admin.AdminService.inboundSsoProfileUpdated
+    iam:
+      - google.iam.admin.v1.WorkforcePools.CreateWorkforcePoolProvider
+      - google.iam.admin.v1.WorkforcePools.UpdateWorkforcePoolProvider
+      - google.iam.v1.WorkloadIdentityPools.CreateWorkloadIdentityPoolProvider
+      - google.iam.v1.WorkloadIdentityPools.UpdateWorkloadIdentityPoolProvider
+second_factor_removal:
+  gcp:
+    admin: [TURN_OFF_2_STEP_VERIFICATION, google.admin.AdminService.turnOff2StepVerification]
+    login: [2sv_disable, google.login.LoginService.2svDisable]
+login_policy_change:
+  gcp: {admin: [ENFORCE_STRONG_AUTHENTICATION, google.admin.AdminService.enforceStrongAuthentication]}
+
+# Discovery
+account_survey:
+  gcp:
+    cloudresourcemanager: [GetIamPolicy]
+    compute: [compute.snapshots.list]
+    iam: [google.iam.admin.v1.ListRoles, google.iam.admin.v1.ListServiceAccountKeys, google.iam.admin.v1.ListServiceAccounts]
+    logging: [google.logging.v2.ConfigServiceV2.ListSinks]
+    secretmanager: [google.cloud.secretmanager.v1.SecretManagerService.ListSecrets]
+    storage: [storage.buckets.list]
+
+# Logging and defences
+audit_log_removal:
+  gcp: {logging: [google.logging.v2.ConfigServiceV2.DeleteBucket, google.logging.v2.ConfigServiceV2.DeleteSink]}
+audit_log_switch:
+  gcp: {logging: [google.logging.v2.ConfigServiceV2.UpdateSink]}
+audit_log_update:
+  gcp: {cloudresourcemanager: *set_policy}
+service_log_switch:
+  gcp: {compute: [compute.subnetworks.patch]}
+security_service_removal:
+  gcp: {securitycenter: [google.cloud.securitycenter.v1.SecurityCenter.DeleteNotificationConfig]}
+monitoring_change:
+  gcp:
+    logging:
+      - google.logging.v2.ConfigServiceV2.CreateExclusion
+      - google.logging.v2.ConfigServiceV2.CreateSink
+      - google.logging.v2.ConfigServiceV2.UpdateBucket
+      - google.logging.v2.ConfigServiceV2.UpdateExclusion
+      - google.logging.v2.ConfigServiceV2.UpdateSink
+      - google.logging.v2.LoggingServiceV2.DeleteLog
+    monitoring: [google.monitoring.v3.AlertPolicyService.DeleteAlertPolicy]
+
+# Network
+ingress_rule:
+  gcp: {compute: [compute.firewalls.insert, compute.firewalls.patch, compute.firewalls.update]}
+network_change:
+  gcp:
+    compute:
+      - compute.firewalls.delete
+      - compute.firewalls.insert
+      - compute.firewalls.patch
+      - compute.firewalls.update
+      - compute.networks.addPeering
+      - compute.routes.delete
+      - compute.routes.insert
+
+# Compute
+instance_update:
+  gcp: {compute: [compute.instances.setMetadata, compute.projects.setCommonInstanceMetadata]}
+function_code:
+  gcp:
+    cloudfunctions:
+      - google.cloud.functions.v1.CloudFunctionsService.UpdateFunction
+      - google.cloud.functions.v2.FunctionService.UpdateFunction
+
+# Data
+secret_read:
+  gcp: {secretmanager: [google.cloud.secretmanager.v1.SecretManagerService.AccessSecretVersion]}
+snapshot_sharing:
+  gcp: {compute: [compute.disks.setIamPolicy, compute.images.setIamPolicy, compute.snapshots.setIamPolicy]}
+resource_sharing:
+  gcp:
+    cloudfunctions: [google.cloud.functions.v1.CloudFunctionsService.SetIamPolicy]
+    cloudkms: *set_policy
+    run: [google.cloud.run.v1.Services.SetIamPolicy, google.cloud.run.v2.Services.SetIamPolicy]
+    secretmanager: [google.cloud.secretmanager.v1.SecretManagerService.SetIamPolicy]
+    storage: [storage.setIamPermissions]
+data_export:
+  gcp:
+    cloudsql: [cloudsql.instances.export]
+    compute: [compute.packetMirrorings.insert]
+data_protection_removal:
+  gcp: {cloudkms: [DestroyCryptoKeyVersion]}
+data_store_change:
+  gcp:
+    cloudsql: [cloudsql.backupRuns.delete, cloudsql.instances.delete, cloudsql.instances.restoreBackup]
+    compute: [compute.images.delete, compute.snapshots.delete]
+    storage: [storage.buckets.update, storage.setIamPermissions]
