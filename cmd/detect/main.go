@@ -73,8 +73,9 @@ func (a *app) root() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "detect",
 		Short: "Find out who really acted in cloud audit logs, and raise few, true alerts",
-		Long: `Tracewarden reads cloud audit logs, works out who really acted behind roles,
-agencies and federation, and runs detections written in Rego.
+		Long: `Tracewarden reads the audit logs of AWS, Huawei Cloud, Google Cloud and Azure,
+works out who really acted behind roles, agencies, impersonation and federation,
+and runs detections written in Rego.
 
 Exit codes: 0 done; 1 --fail-on was reached; 2 bad usage or configuration;
 3 incomplete (input rejected, a rule failed, or alerts not delivered).`,
