@@ -15,6 +15,11 @@ func Operation(e *normalize.Event) uint64 {
 	b := append(append(buffer[:0], e.Action...), 0)
 	switch {
 	case e.SharedID != "":
+		for i, c := range b { // Exports of one operation can differ in the case of its name.
+			if 'A' <= c && c <= 'Z' {
+				b[i] = c + 'a' - 'A'
+			}
+		}
 		return xxhash.Sum64(append(append(b, e.SharedID...), e.Target.AccessKeyID...))
 	case e.ID != "":
 		b = append(b, e.ID...)
