@@ -17,6 +17,7 @@ import (
 	"github.com/tracewarden/tracewarden/internal/engine"
 	"github.com/tracewarden/tracewarden/internal/group"
 	"github.com/tracewarden/tracewarden/internal/output"
+	"github.com/tracewarden/tracewarden/internal/report"
 	"github.com/tracewarden/tracewarden/rules"
 )
 
@@ -24,6 +25,7 @@ type scan struct {
 	*reading
 	config              configFlags
 	format, undelivered string
+	reportPath          string
 	failOn, minSeverity rules.Severity
 	only                []string
 	since, until        time.Time
@@ -41,6 +43,7 @@ standard input. The cloud, the container and the compression are recognised by
 content. The summary goes to stderr.`,
 		Example: `  detect scan testdata/demo
   detect scan --format ndjson --config tracewarden.yaml logs/ > alerts.ndjson
+  detect scan --report report.html logs/
   detect scan --elasticsearch https://search.example.com:9200 logs/
   detect scan --since 2026-03-01 s3://our-trail/AWSLogs/
   aws cloudtrail lookup-events | detect scan --fail-on high`,
@@ -55,6 +58,7 @@ content. The summary goes to stderr.`,
 	timeFlags(cmd, &s.since, &s.until)
 	s.config.addRuleChoice(cmd, &s.only, "run only the rules with these `ids`")
 	cmd.Flags().StringVar(&s.undelivered, "undelivered", undeliveredFile, "keep the alerts that Elasticsearch did not take in this `file`")
+	cmd.Flags().StringVar(&s.reportPath, "report", "", "also write an investigation report, as one HTML page, to this `file`")
 	return cmd
 }
 
@@ -80,20 +84,35 @@ func (s *scan) run(cmd *cobra.Command, paths []string) error {
 	go func() { listed <- s.list(cmd, paths) }()
 	options := c.RuleOptions()
 	options.Only, options.MinSeverity = s.only, s.minSeverity
+	if s.reportPath != "" {
+		options = report.WithCensus(options)
+	}
 	set, err := c.LoadRules(options)
 	if err := cmp.Or(err, <-listed); err != nil {
 		return err
 	}
 
-	batch := engine.NewBatch(engine.Options{
+	engineOptions := engine.Options{
 		Rules: set, Exceptions: c.Exceptions, Since: s.since, Until: s.until, Reject: s.reject,
-	}, runtime.GOMAXPROCS(0))
+	}
+	var page *reportFile
+	if s.reportPath != "" {
+		if page, err = s.openReport(&engineOptions); err != nil {
+			return err
+		}
+	}
+	batch := engine.NewBatch(engineOptions, runtime.GOMAXPROCS(0))
 	if err := s.read(ctx, batch.Handlers(), true); err != nil {
 		return err
 	}
 	groups, stats, lost := batch.Finish()
 
 	problems := []error{s.wrote(output.Alerts(os.Stdout, s.format, groups))}
+	if page != nil {
+		problems = append(problems, s.writeReport(page, &report.Scan{
+			Groups: groups, Stats: &stats, Rules: set.Rules(), TrustedAccounts: c.TrustedAccounts, Interrupted: ctx.Err() != nil, Lost: lost,
+		}))
+	}
 	summary := append(s.summary(&stats), output.AlertSummary(&stats, groups)...)
 	// Half a log can lack the grant that would have kept a rule quiet, so a partial result is not stored.
 	if writer != nil && ctx.Err() == nil {

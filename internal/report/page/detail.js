@@ -1,0 +1,51 @@
+// What an alert opens to.
+
+/** @type {Record<string, string>} */
+const GAPS = {
+  missing: "The logs do not hold the grant of this session, so who is behind it is unknown.",
+  ambiguous: "More than one grant fits this session, so who is behind it is unknown.",
+  circular: "The grants of this session run in a circle, so who is behind it is unknown.",
+  foreign: "The logs name only the caller's account. That account's own logs would name the caller.",
+};
+
+/** @param {Alert} alert */
+function alertDetail(alert) {
+  const rule = report.rules[alert.rule];
+  const partial = alert.evidence.length < alert.count;
+  const events = partial ? `${alert.evidence.length} of ${count(alert.count, "event")}, up to ${when(alert.end)} UTC` : count(alert.count, "event");
+  return el("div.detail",
+    el("div",
+      el("h4", "Chain"), chain(alert), alert.gap && el("p.note", GAPS[alert.gap] ?? alert.gap),
+      el("h4", `Evidence: ${events}`), ...alert.evidence.map(evidence)),
+    el("div",
+      el("h4", "What to do next"), el("p", rule.next || "Ask the caller whether this was expected."),
+      el("h4", "Why it was raised"), el("p", rule.description || rule.title),
+      rule.benign && el("h4", "Benign causes"), rule.benign && el("p", rule.benign),
+      el("h4", "If it is expected"),
+      el("p.note", "Give a reason, and add this to the configuration's exceptions.", partial && " It covers the callers in the evidence; any others still alert."),
+      snippet(alert.exception),
+      el("p.note", dotted(...rule.attack, `Alert ${alert.id}`))));
+}
+
+/** @param {Alert} alert */
+function chain(alert) {
+  return el("ol.chain",
+    el("li", el("b", alert.origin.name), " ", el("span.note", describe(alert.origin))),
+    ...alert.chain.map((link) => el("li",
+      el("b", link.to), " ", el("span.note", link.where), " ",
+      link.cross && el("span.flag", "cross-account"), " ", link.mfa === "no" && el("span.flag.weak", "no MFA"),
+      el("div.note", dotted(link.time && when(link.time), link.action, link.address && `from ${link.address}`)))));
+}
+
+/** @param {Evidence} event */
+function evidence(event) {
+  const resources = [...(event.resources ?? []), ...(event.moreResources ? [`and ${number(event.moreResources)} more`] : [])];
+  const facts = [
+    ["Record", event.at], ["Event id", event.id],
+    ["Call", dotted(event.action, event.error, `MFA ${event.mfa.replace("_", " ")}`, event.key)],
+    ["From", dotted(event.address, event.agent)], ["Resource", resources.join(", ")],
+  ];
+  return el("div.event",
+    el("p", el("time", when(event.time)), " ", event.summary),
+    el("dl.facts", ...facts.flatMap(([label, value]) => (value ? [el("dt", label), el("dd", value)] : []))));
+}
