@@ -94,7 +94,7 @@ func viewAlert(g *group.Group, events []normalize.Event) alertView {
 		Origin: node{first.Cloud, cmp.Or(actor.Account, first.Account), string(actor.Kind), alert.Name(actor)}.view(),
 		Where:  text(alert.Where(first.Cloud, cmp.Or(first.Target.Account, first.Account))),
 		Start:  g.First, End: g.Last, Count: g.Count, Related: texts(g.Users, g.Addresses, g.Actions),
-		Chain: []linkView{}, Gap: text(first.Gap), Exception: exceptionFor(g.Rule.ID, events),
+		Chain: []linkView{}, Gap: text(first.Gap), Exception: exceptionFor(g.Rule, events),
 	}
 	for _, hop := range first.Chain {
 		v.Chain = append(v.Chain, viewLink(first.Cloud, hop))

@@ -154,5 +154,9 @@ func (n node) compare(o node) int {
 }
 
 func (n node) view() nodeView {
-	return nodeView{text(n.name), text(n.kind), text(alert.Where(n.cloud, n.account))}
+	where := alert.Where(n.cloud, n.account)
+	if n.account == "" && (n.kind == string(normalize.KindSSO) || n.kind == string(normalize.KindFederated)) {
+		where = "from an identity provider"
+	}
+	return nodeView{text(n.name), text(n.kind), text(where)}
 }

@@ -4,13 +4,16 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/tracewarden/tracewarden/internal/alert"
+	"github.com/tracewarden/tracewarden/internal/output"
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
 const (
 	maxAccounts = 1000
+	maxNamed    = 4
 	maxPeers    = 5
 )
 
@@ -48,6 +51,21 @@ func (c *Collector) accountViews(trusted []string) []accountView {
 		return cmp.Or(b.Critical[normalize.MFANo]-a.Critical[normalize.MFANo], b.Sessions-a.Sessions, cmp.Compare(a.Where, b.Where), cmp.Compare(a.id, b.id))
 	})
 	return views
+}
+
+// accountSummary counts the accounts, and names them if they are few.
+func accountSummary(accounts []accountView) string {
+	var logged []string
+	for _, a := range accounts {
+		if a.Logged {
+			logged = append(logged, cmp.Or(a.id, "one without an id"))
+		}
+	}
+	summary := output.Number(len(accounts)-len(logged)) + " foreign, and " + output.Number(len(logged)) + " in the logs"
+	if slices.Sort(logged); len(logged) > 0 && len(logged) <= maxNamed {
+		summary += ": " + strings.Join(logged, ", ")
+	}
+	return summary
 }
 
 func peersOf(set map[string]bool) peers {

@@ -96,15 +96,8 @@ func facts(s *Scan, accounts []accountView) (facts [][2]text) {
 	for _, line := range s.Input {
 		add(line.Label, line.Text)
 	}
-	var logged, foreign, loaded, ran int
-	for _, a := range accounts {
-		if a.Logged {
-			logged++
-		} else if !a.Trusted {
-			foreign++
-		}
-	}
-	add("Accounts", output.Number(logged)+" in the logs, "+output.Number(foreign)+" foreign")
+	add("Accounts", accountSummary(accounts))
+	var loaded, ran int
 	for _, r := range s.Rules {
 		if r.ID != censusRule {
 			if loaded++; !r.Disabled {

@@ -11,23 +11,27 @@ import (
 
 	"github.com/tracewarden/tracewarden/internal/group"
 	"github.com/tracewarden/tracewarden/normalize"
+	"github.com/tracewarden/tracewarden/rules"
 )
 
-// exceptionFor returns YAML that silences one rule for each caller of the events.
-func exceptionFor(rule string, events []normalize.Event) string {
+// exceptionFor returns YAML that silences one rule for each caller of
+// the events, or for their role if that is what the rule groups by.
+func exceptionFor(rule *rules.Rule, events []normalize.Event) string {
 	var entries []string
 	for i := range events {
 		e := &events[i]
-		entry := "  - rule: " + quote(rule) + "\n"
-		actor := group.Actor(e)
-		if who := cmp.Or(actor.URN, actor.ID, actor.Name, actor.Role); who != "" {
+		entry := "  - rule: " + quote(rule.ID) + "\n"
+		actor, account := group.Actor(e), cmp.Or(e.Target.Account, e.Account)
+		if slices.Contains(rule.Group.By, "principal.role") && e.Principal.Role != "" {
+			entry, account = entry+"    principal: "+quote(literal(e.Principal.Role))+"\n", e.Account
+		} else if who := cmp.Or(actor.URN, actor.ID, actor.Name, actor.Role); who != "" {
 			entry += "    origin: " + quote(literal(who)) + "\n"
 		} else if ip, err := netip.ParseAddr(e.Source.IP); err == nil && ip.Zone() == "" {
 			entry += "    address: " + quote(e.Source.IP) + "\n"
 		} else {
 			entry += "    # The log names no caller or address, so this covers every caller.\n"
 		}
-		if account := cmp.Or(e.Target.Account, e.Account); account != "" && !clipped(account) {
+		if account != "" && !clipped(account) {
 			entry += "    account: " + quote(account) + "\n"
 		}
 		if entry += "    reason: \"say why this is expected\"\n"; !slices.Contains(entries, entry) {

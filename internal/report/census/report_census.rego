@@ -9,7 +9,10 @@ package detections.report_census
 
 import data.lib.critical
 
-match contains {"note": concat(" ", ["report_census", input.cloud, input.principal.mfa, _account])} if critical.performed
+match contains {"note": note} if {
+	critical.performed
+	note := concat(" ", ["report_census", input.cloud, input.principal.mfa, _account])
+}
 
 default _account := ""
 

@@ -22,7 +22,7 @@ function alertDetail(alert) {
       el("h4", "Why it was raised"), el("p", rule.description || rule.title),
       rule.benign && el("h4", "Benign causes"), rule.benign && el("p", rule.benign),
       el("h4", "If it is expected"),
-      el("p.note", "Give a reason, and add this to the configuration's exceptions.", partial && " It covers the callers in the evidence; any others still alert."),
+      el("p.note", "Give a reason, and add this to the configuration's exceptions.", partial && " It is made from the evidence shown; events that it does not match still alert."),
       snippet(alert.exception),
       el("p.note", dotted(...rule.attack, `Alert ${alert.id}`))));
 }

@@ -95,7 +95,7 @@ function snippet(yaml) {
     }
   }, "Copy");
   copy.addEventListener("blur", () => (copy.textContent = "Copy"));
-  return el("div.snippet", text, fill(copy, { "aria-live": "polite" }, []));
+  return el("div.snippet", fill(copy, { "aria-live": "polite" }, []), text);
 }
 
 /**

@@ -31,7 +31,7 @@ function share(part, whole) {
   if (whole === 0) return el("span.note", "no sessions");
   const bar = el("span.share");
   bar.style.setProperty("--share", `${(100 * part) / whole}%`);
-  return el("span", bar, `${Math.floor((100 * part) / whole)}% `, el("span.note", `${number(part)} of ${number(whole)}`));
+  return el("span", bar, `${Math.floor((100 * part) / whole)}% `, el("span.note", `(${number(part)} of ${number(whole)})`));
 }
 
 /** @param {Peers} accounts */

@@ -7,6 +7,7 @@ function showOverview() {
   byId("verdict").textContent = verdict(groups.length);
   byId("facts").append(...report.facts.flatMap(([label, value]) => [el("dt", label), el("dd", value)]));
   showProblems();
+  if (groups.length === 0) byId("first-title").textContent = "Result";
   fill(byId("first"), {}, [
     groups.length > 0 ? el("ol.first", ...groups.slice(0, MAX_FIRST).map(suspect))
       : el("p.empty", "No rule raised an alert on the events that were read. That says nothing of activity that these logs or rules do not cover."),
