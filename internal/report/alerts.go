@@ -91,10 +91,13 @@ func viewAlert(g *group.Group, events []normalize.Event) alertView {
 	actor := group.Actor(first)
 	v := alertView{
 		ID: g.ID, Rule: text(g.Rule.ID), Severity: g.Rule.Severity, Message: text(alert.New(g).Message),
-		Origin: node{first.Cloud, cmp.Or(actor.Account, first.Account), string(actor.Kind), alert.Name(actor)}.view(),
-		Where:  text(alert.Where(first.Cloud, cmp.Or(first.Target.Account, first.Account))),
+		Origin: node{first.Cloud, cmp.Or(actor.Account, first.Tenant, first.Account), string(actor.Kind), alert.Name(actor)}.view(),
+		Where:  text(alert.Place(first)),
 		Start:  g.First, End: g.Last, Count: g.Count, Related: texts(g.Users, g.Addresses, g.Actions),
 		Chain: []linkView{}, Gap: text(first.Gap), Exception: exceptionFor(g.Rule, events),
+	}
+	if first.Target.Account != "" {
+		v.Where = text(alert.Where(first.Cloud, first.Target.Account))
 	}
 	for _, hop := range first.Chain {
 		v.Chain = append(v.Chain, viewLink(first.Cloud, hop))

@@ -9,6 +9,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/tracewarden/tracewarden/internal/alert"
 	"github.com/tracewarden/tracewarden/internal/engine"
 	"github.com/tracewarden/tracewarden/internal/field"
 	"github.com/tracewarden/tracewarden/internal/input"
@@ -34,8 +35,8 @@ type Collector struct {
 type accountID struct{ cloud, id string }
 
 type account struct {
-	// logged is set if some event acted on the account.
-	logged bool
+	// logged is what the account is called, if some event acted on it.
+	logged string
 	// sessions says of each role session whether it has a source identity.
 	sessions map[uint64]bool
 	critical map[normalize.MFA]int
@@ -55,7 +56,9 @@ func (c *Collector) Observe(e *normalize.Event, _ input.Place) {
 
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.account(e.Cloud, e.Account).logged = true
+	if a := c.account(e.Cloud, e.Account); a.logged == "" {
+		a.logged = alert.Place(e)
+	}
 	p := &e.Principal
 	if p.Kind == normalize.KindAssumed && p.InvokedBy == "" && e.Origin.Kind != normalize.KindService && e.Origin.Kind != normalize.KindWorkload {
 		sessions, id := c.account(e.Cloud, p.Account).sessions, sessionID(p)

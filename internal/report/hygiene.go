@@ -42,7 +42,7 @@ func (c *Collector) accountViews(trusted []string) []accountView {
 	for key, a := range c.accounts {
 		if key.id != "" || len(a.sessions)+len(a.critical) > 0 {
 			views = append(views, accountView{
-				key.id, text(alert.Where(key.cloud, key.id)), a.logged, slices.Contains(trusted, key.id),
+				key.id, text(cmp.Or(a.logged, alert.Where(key.cloud, key.id))), a.logged != "", slices.Contains(trusted, key.id),
 				len(a.sessions), countTrue(a.sessions), a.critical, peersOf(a.callers), peersOf(a.targets),
 			})
 		}
