@@ -59,8 +59,8 @@ func BenchmarkPluginMonth(b *testing.B) {
 				b.Fatal(err, statErr, readErr)
 			}
 			if day == 1 || day%5 == 0 {
-				b.Logf("day %2d: %7d events, state %5d kB, file %5d kB, resident %s, evicted %d", day, c.GetEvents(),
-					c.GetStateBytes()>>10, file.Size()>>10, regexp.MustCompile(`VmRSS:\s*(.*)`).FindSubmatch(status)[1], c.GetEvicted())
+				b.Logf("day %2d: %7d events, state %5d kB, file %5d kB, heap and stacks %s, evicted %d", day, c.GetEvents(),
+					c.GetStateBytes()>>10, file.Size()>>10, regexp.MustCompile(`RssAnon:\s*(.*)`).FindSubmatch(status)[1], c.GetEvicted())
 			}
 		}
 	}
