@@ -2,6 +2,7 @@ package normalize
 
 import (
 	"cmp"
+	"errors"
 	"net/netip"
 	"strconv"
 	"strings"
@@ -40,10 +41,20 @@ func mapAzure(record tape.Value, e *Event) error {
 	case operation != "" && category == "auditevent" && strings.Contains(strings.ToLower(azureResource(record)), "/microsoft.keyvault/"):
 		e.Service = "keyvault"
 		return azureDataAccess(record, properties, e)
+	case operation == "" && azureTime(record).Exists() && isAuditCategory(category):
+		return errors.New("the Azure record has no operationName")
 	case azureTime(record).Exists() && ((operation != "" && category != "") || strings.HasPrefix(azureResource(record), "/")):
 		return ErrOtherLog
 	}
 	return ErrNotRecord
+}
+
+func isAuditCategory(category string) bool {
+	switch category {
+	case "administrative", "write", "delete", "action", "auditlogs", "auditevent", "storageread", "storagewrite", "storagedelete":
+		return true
+	}
+	return false
 }
 
 func isActivityCategory(category string) bool {

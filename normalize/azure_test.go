@@ -3,6 +3,8 @@ package normalize_test
 import (
 	"strings"
 	"testing"
+
+	"github.com/tracewarden/tracewarden/normalize"
 )
 
 const (
@@ -83,3 +85,12 @@ var azureMappings = []mapping{
 func TestAzure(t *testing.T) { checkMappings(t, azureMappings) }
 
 func FuzzAzure(f *testing.F) { fuzzMapper(f, azureMappings) }
+
+func TestAnAzureAuditRecordWithoutItsOperationIsRejectedNotSkipped(t *testing.T) {
+	for _, category := range []string{"AuditLogs", "Administrative", "StorageRead"} {
+		_, err := normalize.Parse([]byte(`{"time":"2026-03-02T09:00:00Z","resourceId":"/tenants/t1","category":"` + category + `"}`))
+		if err == nil || !strings.Contains(err.Error(), "no operationName") {
+			t.Errorf("%s: %v", category, err)
+		}
+	}
+}
