@@ -113,7 +113,8 @@ func hostsServiceAgents(project string) bool {
 	case "bigquery-encryption", "cloud-cdn-fill", "cloud-filer", "cloud-memcache-sa", "cloud-redis", "cloud-tpu",
 		"cloudcomposer-accounts", "compute-system", "container-analysis", "container-engine-robot", "containerregistry",
 		"dataflow-service-producer-prod", "dataproc-accounts", "dlp-api", "endpoints-portal", "firebase-rules",
-		"gcf-admin-robot", "gs-project-accounts", "security-center-api", "serverless-robot-prod",
+		"gcf-admin-robot", "gcp-gae-service", "gcp-ri-aiplatform", "gcp-ri-contactcenterinsights", "gcp-ri-identitypool",
+		"gs-project-accounts", "remotebuildexecution", "security-center-api", "serverless-robot-prod",
 		"service-consumer-management", "service-networking", "sourcerepo-service-accounts", "storage-transfer-service":
 		return true
 	}

@@ -47,6 +47,7 @@ var gcpMappings = []mapping{
 	{"a project known by number", entry(email("ci@shop.iam.gserviceaccount.com"), `"resourceName":"projects/42"`, `"logName":"projects/42/logs/cloudaudit.googleapis.com%2Factivity"`), "account=42; cross_account="},
 	{"a default compute account", entry(email("42-compute@developer.gserviceaccount.com"), "", ""), "principal.kind=workload; cross_account="},
 	{"App Engine's default account", entry(email("shop@appspot.gserviceaccount.com"), "", ""), "principal.kind=workload; principal.account=shop"},
+	{"App Engine's service agent", entry(email("service-42@gcp-gae-service.iam.gserviceaccount.com"), "", ""), "principal.kind=service; cross_account="},
 	{"a service agent", entry(email("service-42@gcp-sa-logging.iam.gserviceaccount.com"), "", ""), "principal.kind=service; cross_account="},
 	{"the APIs agent", entry(email("42@cloudservices.gserviceaccount.com"), "", ""), "principal.kind=service"},
 	{"an account named like an agent", entry(email("service-42@evil.iam.gserviceaccount.com"), "", ""), "principal.kind=workload; cross_account=true"},

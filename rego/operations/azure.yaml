@@ -7,7 +7,7 @@ user_creation:
 key_creation:
   azure: {entra: [Add service principal credentials]}
 password_setting:
-  azure: {entra: [Reset password (by admin), Reset user password]}
+  azure: {entra: [Reset password, Reset password (by admin), Reset user password]}
 policy_grant:
   azure:
     authorization: [Microsoft.Authorization/roleAssignments/write]
@@ -29,6 +29,7 @@ permission_change:
       - Add owner to service principal
       - Consent to application
       - Invite external user
+      - Update application - Certificates and secrets management
       - Update application – Certificates and secrets management
     keyvault: [Microsoft.KeyVault/vaults/accessPolicies/write]
 role_trust:

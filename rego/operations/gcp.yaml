@@ -120,6 +120,6 @@ data_protection_removal:
   gcp: {cloudkms: [DestroyCryptoKeyVersion]}
 data_store_change:
   gcp:
-    cloudsql: [cloudsql.backupRuns.delete, cloudsql.instances.delete, cloudsql.instances.restoreBackup]
+    cloudsql: [cloudsql.backupRuns.delete, cloudsql.backups.delete, cloudsql.instances.delete, cloudsql.instances.restoreBackup]
     compute: [compute.images.delete, compute.snapshots.delete]
     storage: [storage.buckets.update, storage.setIamPermissions]

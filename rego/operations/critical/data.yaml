@@ -339,6 +339,7 @@ gcp:
     - DeleteProject
   cloudsql:
     - cloudsql.backupRuns.delete
+    - cloudsql.backups.delete
     - cloudsql.databases.delete
     - cloudsql.instances.delete
     - cloudsql.instances.restart
@@ -410,6 +411,7 @@ azure:
     - Disable Strong Authentication
     - Disable account
     - Remove service principal
+    - Reset password
     - Reset password (by admin)
     - Reset user password
   insights:
