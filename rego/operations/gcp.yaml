@@ -11,7 +11,15 @@ key_creation:
 password_setting:
   gcp: {admin: [CHANGE_PASSWORD, google.admin.AdminService.changePassword]}
 policy_grant:
-  gcp: {cloudresourcemanager: &set_policy [SetIamPolicy]}
+  gcp:
+    cloudresourcemanager: &set_policy
+      - SetIamPolicy
+      - cloudresourcemanager.v1.projects.setIamPolicy
+      - cloudresourcemanager.v1.organizations.setIamPolicy
+      - cloudresourcemanager.v2.folders.setIamPolicy
+      - cloudresourcemanager.v3.projects.setIamPolicy
+      - cloudresourcemanager.v3.folders.setIamPolicy
+      - cloudresourcemanager.v3.organizations.setIamPolicy
 blanket_grant:
   gcp:
     admin: [GRANT_ADMIN_PRIVILEGE, google.admin.AdminService.grantAdminPrivilege]

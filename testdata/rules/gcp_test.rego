@@ -46,6 +46,13 @@ binding(service, method, role, member) := call(ann, service, method, {"serviceDa
 
 project_grant(role, member) := binding("cloudresourcemanager", "SetIamPolicy", role, member)
 
+versioned_owner(method) := binding(
+	"cloudresourcemanager",
+	$"cloudresourcemanager.v3.projects.{method}",
+	"roles/owner",
+	"user:bo@example.com",
+)
+
 disk_grant(member) := call(
 	ann,
 	"compute",
@@ -98,6 +105,11 @@ test_a_rule_fires_and_its_look_alike_is_quiet[$"{i} {id}"] if {
 			"admin_rights_granted",
 			[project_grant("roles/owner", "user:bo@example.com")],
 			[project_grant("roles/viewer", "user:bo@example.com")],
+		],
+		[
+			"admin_rights_granted",
+			[versioned_owner("setIamPolicy")],
+			[versioned_owner("getIamPolicy")],
 		],
 		[
 			"role_opened_to_outsiders",

@@ -337,6 +337,8 @@ gcp:
     - google.admin.AdminService.turnOff2StepVerification
   cloudresourcemanager:
     - DeleteProject
+    - cloudresourcemanager.v1.projects.delete
+    - cloudresourcemanager.v3.projects.delete
   cloudsql:
     - cloudsql.backupRuns.delete
     - cloudsql.backups.delete
