@@ -112,7 +112,8 @@ func (s *Store) load(path string, restore func(Key, []byte) error) (err error) {
 		return fmt.Errorf("%w (%s is empty)", errDamaged, fileName)
 	}
 	s.db, err = bolt.Open(path, 0o600, &bolt.Options{
-		Timeout: lockWait, FreelistType: bolt.FreelistMapType,
+		// The array hands out the lowest free pages. The map scatters them, and the file then grows without end.
+		Timeout: lockWait, FreelistType: bolt.FreelistArrayType,
 		OpenFile: func(name string, flag int, mode os.FileMode) (_ *os.File, err error) {
 			file, err = os.OpenFile(name, flag, mode)
 			return file, err
