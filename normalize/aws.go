@@ -6,18 +6,18 @@ import (
 	"math"
 	"strings"
 
-	"github.com/tracewarden/tracewarden/internal/tape"
+	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
 
 // awsRecord holds the parts of a CloudTrail record that are read more than once.
 type awsRecord struct {
-	identity, request, response, additional, details tape.Value
+	identity, request, response, additional, details jsonindex.Value
 }
 
-func (callers *awsCallers) mapRecord(record tape.Value, e *Event) (err error) {
+func (callers *awsCallers) mapRecord(record jsonindex.Value, e *Event) (err error) {
 	var (
 		r                          awsRecord
-		when, forwarded, resources tape.Value
+		when, forwarded, resources jsonindex.Value
 		source                     string
 		alibaba                    bool
 	)
@@ -157,7 +157,7 @@ func (r *awsRecord) object(e *Event) {
 				break
 			}
 		}
-		if v.Kind() != tape.String {
+		if v.Kind() != jsonindex.String {
 			continue
 		}
 		noun, rank := nounOf(name)

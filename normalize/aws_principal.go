@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"strings"
 
-	"github.com/tracewarden/tracewarden/internal/tape"
+	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
 
 const (
@@ -27,7 +27,7 @@ func parseARN(s string) arn {
 }
 
 // arnText drops the spaces that some of AWS's published ARNs contain.
-func arnText(v tape.Value) string { return strings.ReplaceAll(text(v), " ", "") }
+func arnText(v jsonindex.Value) string { return strings.ReplaceAll(text(v), " ", "") }
 
 // awsPrincipalOf returns what an ARN alone says about a principal.
 func awsPrincipalOf(urn string) Principal {
@@ -83,8 +83,8 @@ func (callers *awsCallers) principal(r *awsRecord, e *Event) {
 func (r *awsRecord) principal(e *Event) {
 	var (
 		p                 = &e.Principal
-		context, onBehalf tape.Value
-		inScope           tape.Value
+		context, onBehalf jsonindex.Value
+		inScope           jsonindex.Value
 	)
 	for name, v := range r.identity.Members() {
 		switch name {
@@ -192,7 +192,7 @@ func identityCenterSignIn(e *Event) bool {
 
 // roleSession classifies by the role and by marks that AWS sets, never by the
 // session's name, which the caller chooses.
-func (r *awsRecord) roleSession(e *Event, context, inScope tape.Value) {
+func (r *awsRecord) roleSession(e *Event, context, inScope jsonindex.Value) {
 	p := &e.Principal
 	named := awsPrincipalOf(p.URN)
 	issuer := context.Get("sessionIssuer")
@@ -221,7 +221,7 @@ func (r *awsRecord) roleSession(e *Event, context, inScope tape.Value) {
 	}
 }
 
-func (r *awsRecord) loggedMFA(e *Event, context tape.Value) MFA {
+func (r *awsRecord) loggedMFA(e *Event, context jsonindex.Value) MFA {
 	session := mfaFlag(context.Get("attributes", "mfaAuthenticated"))
 	switch {
 	case e.Service == "signin" && e.Outcome == OutcomeFailure:

@@ -7,12 +7,12 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tracewarden/tracewarden/internal/tape"
+	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
 
 // mapAzure reads Azure's and Entra's logs. Diagnostic export, the REST APIs and
 // Log Analytics spell the same members in different case.
-func mapAzure(record tape.Value, e *Event) error {
+func mapAzure(record jsonindex.Value, e *Event) error {
 	operation := localized(member(record, "OperationNameValue", "operationName"))
 	// Diagnostic export wraps what Graph returns as it is.
 	inner := record
@@ -75,18 +75,18 @@ func isPlatformCategory(category string) bool {
 }
 
 // localized reads a string, or the REST API's {"value", "localizedValue"}.
-func localized(v tape.Value) string { return cmp.Or(text(v), text(member(v, "value"))) }
+func localized(v jsonindex.Value) string { return cmp.Or(text(v), text(member(v, "value"))) }
 
-func azureTime(record tape.Value) tape.Value {
+func azureTime(record jsonindex.Value) jsonindex.Value {
 	return member(record, "eventTimestamp", "time", "TimeGenerated")
 }
 
-func azureResource(record tape.Value) string {
+func azureResource(record jsonindex.Value) string {
 	return cmp.Or(text(member(record, "resourceId")), text(member(record, "resourceUri", "_ResourceId")))
 }
 
 // azureTenant returns the tenant whose log this is. In Log Analytics, TenantId is the workspace's id.
-func azureTenant(record tape.Value) string {
+func azureTenant(record jsonindex.Value) string {
 	if member(record, "TimeGenerated").Exists() {
 		return lower(member(record, "AADTenantId"))
 	}
@@ -101,7 +101,7 @@ func segment(path, marker string) string {
 }
 
 // azureScope fills what Activity and resource logs have in common, and returns the resource's id in lower case.
-func azureScope(record tape.Value, resource string, e *Event) (id string, err error) {
+func azureScope(record jsonindex.Value, resource string, e *Event) (id string, err error) {
 	if e.Time, err = eventTime("time", azureTime(record)); err != nil {
 		return "", err
 	}
@@ -119,7 +119,7 @@ func azureScope(record tape.Value, resource string, e *Event) (id string, err er
 	return id, nil
 }
 
-func azureActivity(record, properties tape.Value, category string, e *Event) error {
+func azureActivity(record, properties jsonindex.Value, category string, e *Event) error {
 	identity := member(record, "identity").Decoded()
 	if !identity.Exists() {
 		identity = record
@@ -134,7 +134,7 @@ func azureActivity(record, properties tape.Value, category string, e *Event) err
 		e.SharedID = correlation + resource
 	}
 	e.Source.Address = cmp.Or(e.Source.Address, text(member(member(record, "httpRequest").Decoded(), "clientIpAddress")), text(claims.Get("ipaddr")))
-	if body := member(properties, "requestbody").Decoded(); body.Kind() == tape.Object {
+	if body := member(properties, "requestbody").Decoded(); body.Kind() == jsonindex.Object {
 		e.Request = string(appendLowerNames(nil, body))
 	}
 	activityOutcome(record, properties, e)
@@ -145,7 +145,7 @@ func azureActivity(record, properties tape.Value, category string, e *Event) err
 	return nil
 }
 
-func activityOutcome(record, properties tape.Value, e *Event) {
+func activityOutcome(record, properties jsonindex.Value, e *Event) {
 	status := cmp.Or(localized(member(record, "ActivityStatusValue", "resultType", "status")), text(member(record, "ActivityStatus")),
 		text(properties.Get("metricResponseType")))
 	switch strings.ToLower(status) {
@@ -163,7 +163,7 @@ func activityOutcome(record, properties tape.Value, e *Event) {
 }
 
 // azureDataAccess reads the resource logs of Storage and Key Vault.
-func azureDataAccess(record, properties tape.Value, e *Event) error {
+func azureDataAccess(record, properties jsonindex.Value, e *Event) error {
 	if _, err := azureScope(record, azureResource(record), e); err != nil {
 		return err
 	}
@@ -196,17 +196,17 @@ func azureDataAccess(record, properties tape.Value, e *Event) error {
 }
 
 // appendLowerNames writes JSON with its member names in lower case, since Resource Manager accepts any.
-func appendLowerNames(b []byte, v tape.Value) []byte {
+func appendLowerNames(b []byte, v jsonindex.Value) []byte {
 	separator := ""
 	switch v.Kind() {
-	case tape.Object:
+	case jsonindex.Object:
 		b = append(b, '{')
 		for name, inner := range v.Members() {
 			b = append(append(append(b, separator...), encoded(strings.ToLower(name))...), ':')
 			b, separator = appendLowerNames(b, inner), ","
 		}
 		return append(b, '}')
-	case tape.Array:
+	case jsonindex.Array:
 		b = append(b, '[')
 		for item := range v.Items() {
 			b, separator = appendLowerNames(append(b, separator...), item), ","

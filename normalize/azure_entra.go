@@ -4,17 +4,17 @@ import (
 	"cmp"
 	"strings"
 
-	"github.com/tracewarden/tracewarden/internal/tape"
+	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
 
 const signInAction = "Sign-in activity"
 
-func isGraphSignIn(record tape.Value) bool {
+func isGraphSignIn(record jsonindex.Value) bool {
 	return member(record, "createdDateTime").Exists() && member(member(record, "status"), "errorCode").Exists()
 }
 
 // entraTime prefers when it happened to when it was exported, so that all copies of a record agree.
-func entraTime(record, own tape.Value, e *Event) (err error) {
+func entraTime(record, own jsonindex.Value, e *Event) (err error) {
 	if e.Time = parseTime(own.Text()); e.Time.IsZero() {
 		e.Time, err = eventTime("time", azureTime(record))
 	}
@@ -22,7 +22,7 @@ func entraTime(record, own tape.Value, e *Event) (err error) {
 }
 
 // entraSignIn reads a sign-in. Its own members are in signIn, which may be the record itself.
-func entraSignIn(record, signIn tape.Value, category string, e *Event) error {
+func entraSignIn(record, signIn jsonindex.Value, category string, e *Event) error {
 	if err := entraTime(record, member(signIn, "createdDateTime"), e); err != nil {
 		return err
 	}
@@ -88,7 +88,7 @@ func isCredentialFailure(code string) bool {
 }
 
 // signInMFA judges a sign-in that succeeded. That one factor was required does not prove that only one was shown.
-func signInMFA(signIn tape.Value) MFA {
+func signInMFA(signIn jsonindex.Value) MFA {
 	requirement := text(member(signIn, "authenticationRequirement"))
 	if requirement == "multiFactorAuthentication" {
 		return MFAYes
@@ -112,7 +112,7 @@ func signInMFA(signIn tape.Value) MFA {
 }
 
 // entraAudit reads a directory change. Its own members are in audit, which may be the record itself.
-func entraAudit(record, audit tape.Value, e *Event) error {
+func entraAudit(record, audit jsonindex.Value, e *Event) error {
 	if err := entraTime(record, member(audit, "activityDateTime"), e); err != nil {
 		return err
 	}
@@ -154,7 +154,7 @@ func entraAudit(record, audit tape.Value, e *Event) error {
 }
 
 // entraTargets makes a request of the new values, by the name of their property.
-func entraTargets(targets tape.Value, e *Event) {
+func entraTargets(targets jsonindex.Value, e *Event) {
 	var request object
 	for target := range targets.Items() {
 		r := Resource{Type: text(target.Get("type")), ID: text(target.Get("id")), Name: cmp.Or(text(target.Get("userPrincipalName")), text(target.Get("displayName")))}

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tracewarden/tracewarden/internal/tape"
+	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
 
 const (
@@ -20,7 +20,7 @@ type token struct {
 }
 
 // readToken accepts a claim under its URL or its short name.
-func readToken(claims tape.Value) (t token) {
+func readToken(claims jsonindex.Value) (t token) {
 	for name, v := range claims.Members() {
 		switch value := text(v); strings.ToLower(after(name, '/')) {
 		case "objectidentifier", "objectid", "oid":
@@ -62,7 +62,7 @@ func tenantOfIssuer(url string) string {
 }
 
 // azureCaller reads the token's claims, the evidence of the role assignment, and the caller's name.
-func azureCaller(claims, evidence tape.Value, caller string, e *Event) {
+func azureCaller(claims, evidence jsonindex.Value, caller string, e *Event) {
 	t, p := readToken(claims), &e.Principal
 	*p = Principal{Kind: KindUnknown, Account: t.tenant, ID: cmp.Or(t.object, text(evidence.Get("principalId")))}
 	if strings.HasPrefix(caller, "{") {

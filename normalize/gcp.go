@@ -6,11 +6,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tracewarden/tracewarden/internal/tape"
+	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
 
 // mapGCP reads a Cloud Logging entry, also as a BigQuery sink stores it.
-func mapGCP(record tape.Value, e *Event) (err error) {
+func mapGCP(record jsonindex.Value, e *Event) (err error) {
 	payload := member(record, "protoPayload", "protopayload_auditlog").Decoded()
 	method := text(payload.Get("methodName"))
 	if method == "" {
@@ -58,7 +58,7 @@ func mapGCP(record tape.Value, e *Event) (err error) {
 }
 
 // notGCPAudit says why a record without a method is no event.
-func notGCPAudit(record, payload tape.Value) error {
+func notGCPAudit(record, payload jsonindex.Value) error {
 	log := text(member(record, "logName"))
 	switch {
 	case strings.Contains(log, "/logs/") && !strings.Contains(log, "cloudaudit.googleapis.com"):
@@ -105,7 +105,7 @@ func isProjectID(account string) bool {
 	return account != "" && !isNumber(account) && !strings.Contains(account, "/")
 }
 
-func gcpOutcome(operation, status tape.Value, e *Event) {
+func gcpOutcome(operation, status jsonindex.Value, e *Event) {
 	const permissionDenied = "7"
 	id, last := text(operation.Get("id")), isTrue(operation.Get("last"))
 	if id != "" && (!last || !isTrue(operation.Get("first"))) {
@@ -122,7 +122,7 @@ func gcpOutcome(operation, status tape.Value, e *Event) {
 }
 
 // gcpGrant reads the calls that hand out a service account's credentials.
-func gcpGrant(request tape.Value, e *Event) {
+func gcpGrant(request jsonindex.Value, e *Event) {
 	switch after(e.Action, '.') {
 	case "GenerateAccessToken", "GenerateIdToken", "SignJwt":
 		e.Category = CategoryAssume
@@ -139,7 +139,7 @@ func gcpGrant(request tape.Value, e *Event) {
 }
 
 // gcpRequest adds to the logged request what the entry says elsewhere about the change.
-func gcpRequest(request, serviceData, metadata tape.Value, e *Event) string {
+func gcpRequest(request, serviceData, metadata jsonindex.Value, e *Event) string {
 	var added object
 	delta := serviceData.Get("policyDelta")
 	if !delta.Exists() {
@@ -162,7 +162,7 @@ func gcpRequest(request, serviceData, metadata tape.Value, e *Event) string {
 
 // gcpGrantees lists whom a policy change lets in from beyond the caller's own
 // domain. Some services log no delta, and then the whole new policy counts.
-func gcpGrantees(delta, policy tape.Value, e *Event) (names []string) {
+func gcpGrantees(delta, policy jsonindex.Value, e *Event) (names []string) {
 	person := &e.Principal
 	if len(e.Delegation) > 0 {
 		person = &e.Delegation[0]
@@ -171,7 +171,7 @@ func gcpGrantees(delta, policy tape.Value, e *Event) (names []string) {
 	if person.Kind == KindUser {
 		home = after(person.Name, '@')
 	}
-	add := func(v tape.Value) {
+	add := func(v jsonindex.Value) {
 		if name := gcpGrantee(v.Text(), home); name != "" {
 			names = append(names, name)
 		}

@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"strings"
 
-	"github.com/tracewarden/tracewarden/internal/tape"
+	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
 
 const serviceAccountDomain = ".gserviceaccount.com"
 
-func gcpCaller(info tape.Value, e *Event) {
+func gcpCaller(info jsonindex.Value, e *Event) {
 	p := &e.Principal
 	*p = gcpPrincipal(text(info.Get("principalEmail")), text(info.Get("principalSubject")))
 	for entry := range info.Get("serviceAccountDelegationInfo").Items() {

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"strings"
 
-	"github.com/tracewarden/tracewarden/internal/tape"
+	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
 
 // mapWorkspace reads an activity of Google Workspace's Reports API.
-func mapWorkspace(record tape.Value, e *Event) (err error) {
+func mapWorkspace(record jsonindex.Value, e *Event) (err error) {
 	id := record.Get("id")
 	if e.Service = strings.ToLower(text(id.Get("applicationName"))); e.Service == "" {
 		return ErrNotRecord
@@ -35,9 +35,9 @@ func mapWorkspace(record tape.Value, e *Event) (err error) {
 }
 
 // workspaceEvent reads a login or admin event, in the spelling of Cloud Logging or of the Reports API.
-func workspaceEvent(event tape.Value, e *Event) {
+func workspaceEvent(event jsonindex.Value, e *Event) {
 	var request object
-	parameters := map[string]tape.Value{}
+	parameters := map[string]jsonindex.Value{}
 	for parameter := range member(event, "parameter", "parameters").Items() {
 		name, v := parameter.Get("name").Text(), member(parameter, "value", "multiStrValue", "multiValue", "boolValue", "intValue")
 		parameters[name] = v
@@ -68,7 +68,7 @@ func workspaceEvent(event tape.Value, e *Event) {
 }
 
 // workspaceMFA judges the challenges of a login that succeeded.
-func workspaceMFA(methods tape.Value) MFA {
+func workspaceMFA(methods jsonindex.Value) MFA {
 	password, other := false, false
 	for method := range list(methods) {
 		switch method.Text() {

@@ -5,10 +5,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tracewarden/tracewarden/internal/tape"
+	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
 
-func mapHuawei(record tape.Value, e *Event) (err error) {
+func mapHuawei(record jsonindex.Value, e *Event) (err error) {
 	if e.Action = record.Get("trace_name").Text(); e.Action == "" {
 		return ErrNotRecord
 	}
@@ -46,7 +46,7 @@ func mapHuawei(record tape.Value, e *Event) (err error) {
 }
 
 // huaweiOutcome also sets the category, since a failed login shows only in its name.
-func huaweiOutcome(record tape.Value, e *Event) {
+func huaweiOutcome(record jsonindex.Value, e *Event) {
 	code := text(record.Get("code"))
 	status, _ := strconv.Atoi(code) // Zero, if absent, is no failure.
 	rating := strings.ToLower(cmp.Or(text(record.Get("trace_rating")), text(record.Get("trace_status"))))
@@ -71,7 +71,7 @@ func huaweiOutcome(record tape.Value, e *Event) {
 	}
 	e.Outcome = OutcomeFailure
 	response := record.Get("response").Decoded()
-	if nested := response.Get("error"); nested.Kind() == tape.Object {
+	if nested := response.Get("error"); nested.Kind() == jsonindex.Object {
 		response = nested
 	}
 	e.Error.Code = cmp.Or(text(response.Get("error_code")), text(response.Get("code")))
@@ -83,7 +83,7 @@ func huaweiOutcome(record tape.Value, e *Event) {
 }
 
 // huaweiTarget reads the request and response bodies of the STS and token APIs.
-func huaweiTarget(request, response tape.Value, resource Resource, owner string) Target {
+func huaweiTarget(request, response jsonindex.Value, resource Resource, owner string) Target {
 	token := request.Get("auth", "identity", "assume_role")
 	t := Target{
 		Account:        cmp.Or(text(token.Get("domain_id")), owner),
@@ -115,7 +115,7 @@ func splitHuaweiURN(urn, form string) (account, name string) {
 	return after(strings.TrimSuffix(head, ":"), ':'), name
 }
 
-func huaweiPrincipal(record tape.Value, e *Event) {
+func huaweiPrincipal(record jsonindex.Value, e *Event) {
 	user := record.Get("user").Decoded()
 	context := user.Get("session_context")
 	traceType := record.Get("trace_type").Text()

@@ -9,7 +9,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/tracewarden/tracewarden/internal/tape"
+	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
 
 //go:embed schema.json
@@ -27,18 +27,18 @@ var ErrOtherLog = errors.New("a cloud's log record of another kind than audit")
 
 // A mapper fills the event from a record, or returns ErrNotRecord if
 // the record is not of its cloud.
-type mapper func(record tape.Value, e *Event) error
+type mapper func(record jsonindex.Value, e *Event) error
 
 // Parse maps one JSON record.
 func Parse(record []byte) (Event, error) {
 	var (
-		parser tape.Parser
+		parser jsonindex.Parser
 		e      Event
 	)
 	text := string(record)
 	v, n, err := parser.Parse(text)
-	if err == nil && tape.SkipSpace(text, n) < len(text) {
-		err = tape.ErrSyntax
+	if err == nil && jsonindex.SkipSpace(text, n) < len(text) {
+		err = jsonindex.ErrSyntax
 	}
 	if err != nil {
 		return Event{}, fmt.Errorf("byte %d: %w", n, err)
@@ -57,7 +57,7 @@ type Mapper struct {
 }
 
 // Map overwrites e, whose strings then share the record's memory, and reuses its Resources.
-func (m *Mapper) Map(record tape.Value, e *Event) error {
+func (m *Mapper) Map(record jsonindex.Value, e *Event) error {
 	for _, fill := range [...]mapper{m.aws.mapRecord, mapHuawei, mapGCP, mapWorkspace, mapAzure} {
 		*e = Event{Resources: e.Resources[:0]}
 		switch err := fill(record, e); {

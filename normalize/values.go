@@ -10,11 +10,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tracewarden/tracewarden/internal/tape"
+	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
 
 // text returns a scalar's text, without the placeholders that stand for "none".
-func text(v tape.Value) string { return unlessPlaceholder(v.Text()) }
+func text(v jsonindex.Value) string { return unlessPlaceholder(v.Text()) }
 
 func unlessPlaceholder(s string) string {
 	switch s {
@@ -25,9 +25,9 @@ func unlessPlaceholder(s string) string {
 }
 
 // isTrue accepts a boolean and the string that most logs write instead.
-func isTrue(v tape.Value) bool { return strings.EqualFold(v.Text(), "true") }
+func isTrue(v jsonindex.Value) bool { return strings.EqualFold(v.Text(), "true") }
 
-func optionalBool(v tape.Value) *bool {
+func optionalBool(v jsonindex.Value) *bool {
 	switch v.Text() {
 	case "true", "True", "TRUE":
 		return new(true)
@@ -38,7 +38,7 @@ func optionalBool(v tape.Value) *bool {
 }
 
 // mfaFlag reads a logged yes or no.
-func mfaFlag(v tape.Value) MFA {
+func mfaFlag(v jsonindex.Value) MFA {
 	switch v.Text() {
 	case "true", "True", "Yes", "on":
 		return MFAYes
@@ -64,8 +64,8 @@ func mfaOf(kind Kind, logged MFA) MFA {
 }
 
 // structure returns the JSON text of an object or array, and "" for all else.
-func structure(v tape.Value) string {
-	if v.Kind() < tape.Array {
+func structure(v jsonindex.Value) string {
+	if v.Kind() < jsonindex.Array {
 		return ""
 	}
 	return v.Raw()
@@ -85,7 +85,7 @@ func ipOf(address string) string {
 func after(s string, separator byte) string { return s[strings.LastIndexByte(s, separator)+1:] }
 
 // eventTime is parseTime with an error that names the field.
-func eventTime(field string, v tape.Value) (time.Time, error) {
+func eventTime(field string, v jsonindex.Value) (time.Time, error) {
 	if !v.Exists() {
 		return time.Time{}, errors.New("the record has no " + field)
 	}
@@ -149,7 +149,7 @@ func parseAnyTime(s string) time.Time {
 }
 
 // member returns the first of the named members that exists, whatever its case.
-func member(v tape.Value, names ...string) (found tape.Value) {
+func member(v jsonindex.Value, names ...string) (found jsonindex.Value) {
 	best := len(names)
 	for name, inner := range v.Members() {
 		for i, wanted := range names[:min(best+1, len(names))] {
@@ -163,21 +163,21 @@ func member(v tape.Value, names ...string) (found tape.Value) {
 }
 
 // list yields an array's elements, or any other value by itself.
-func list(v tape.Value) iter.Seq[tape.Value] {
-	if v.Kind() == tape.Array {
+func list(v jsonindex.Value) iter.Seq[jsonindex.Value] {
+	if v.Kind() == jsonindex.Array {
 		return v.Items()
 	}
-	return func(yield func(tape.Value) bool) { yield(v) }
+	return func(yield func(jsonindex.Value) bool) { yield(v) }
 }
 
-func first(v tape.Value) tape.Value {
+func first(v jsonindex.Value) jsonindex.Value {
 	for item := range list(v) {
 		return item
 	}
-	return tape.Value{}
+	return jsonindex.Value{}
 }
 
-func lower(v tape.Value) string { return strings.ToLower(text(v)) }
+func lower(v jsonindex.Value) string { return strings.ToLower(text(v)) }
 
 func isNumber(s string) bool { return s != "" && strings.Trim(s, "0123456789") == "" }
 

@@ -8,7 +8,7 @@ import (
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
-	"github.com/tracewarden/tracewarden/internal/field"
+	"github.com/tracewarden/tracewarden/internal/eventfield"
 	"github.com/tracewarden/tracewarden/internal/strictyaml"
 )
 
@@ -63,7 +63,7 @@ func (a *analysis) analyse(r *Rule) error {
 		routes := a.body(d.Body, bindings{})
 		for i := range routes {
 			if len(r.Clouds) > 0 {
-				routes[i].conditions = append(slices.Clip(routes[i].conditions), condition{field: field.Named("cloud"), values: r.Clouds})
+				routes[i].conditions = append(slices.Clip(routes[i].conditions), condition{field: eventfield.Named("cloud"), values: r.Clouds})
 			}
 		}
 		routes = slices.DeleteFunc(routes, func(r route) bool { return len(r.clouds(a.tables)) == 0 })
@@ -74,7 +74,7 @@ func (a *analysis) analyse(r *Rule) error {
 		paths, r.gates = append(paths, a.inputPaths(d)...), append(r.gates, gatesOf(d.Body))
 	}
 	r.Clouds = nil
-	for _, cloud := range field.Named("cloud").Values() {
+	for _, cloud := range eventfield.Named("cloud").Values() {
 		if slices.ContainsFunc(r.routes, func(r route) bool { return slices.Contains(r.clouds(a.tables), cloud) }) {
 			r.Clouds = append(r.Clouds, cloud)
 		}
@@ -214,11 +214,11 @@ func (a *analysis) comparison(expr *ast.Expr, operands []*ast.Term) (c condition
 				a.fail(locationOf(t, expr), fmt.Errorf("input.%s is never %s; %s", c.field.Name, v, hint))
 			}
 			// An empty value is left out of the input, so it equals nothing.
-			if v != "" && c.field.Kind == field.String {
+			if v != "" && c.field.Kind == eventfield.String {
 				c.values = append(c.values, string(v))
 			}
 		case ast.Boolean:
-			if c.field.Kind != field.String {
+			if c.field.Kind != eventfield.String {
 				c.values = append(c.values, v.String())
 			}
 		default:
@@ -282,14 +282,14 @@ func (a *analysis) document(t *ast.Term, args []*ast.Term, mustBeTrue bool) [][]
 }
 
 // inputField returns the scalar field that a term refers to, or nil.
-func inputField(t *ast.Term) *field.Field {
+func inputField(t *ast.Term) *eventfield.Field {
 	ref, ok := t.Value.(ast.Ref)
 	if !ok || !ref.HasPrefix(ast.InputRootRef) {
 		return nil
 	}
 	path := literalPath(ref)
-	for _, f := range field.All() {
-		if len(path) == len(ref)-1 && f.Kind <= field.OptionalBool && slices.Equal(f.Path, path) {
+	for _, f := range eventfield.All() {
+		if len(path) == len(ref)-1 && f.Kind <= eventfield.OptionalBool && slices.Equal(f.Path, path) {
 			return f
 		}
 	}

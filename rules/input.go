@@ -7,15 +7,15 @@ import (
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
-	"github.com/tracewarden/tracewarden/internal/field"
+	"github.com/tracewarden/tracewarden/internal/eventfield"
+	"github.com/tracewarden/tracewarden/internal/jsonindex"
 	"github.com/tracewarden/tracewarden/internal/secret"
-	"github.com/tracewarden/tracewarden/internal/tape"
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
 // A read is a part of the input that a rule can see: a field, or a path into request or raw.
 type read struct {
-	field *field.Field
+	field *eventfield.Field
 	path  []string
 	keys  []*ast.Term
 }
@@ -25,7 +25,7 @@ func readsOf(paths [][]string) (reads []read) {
 	covered := func(path []string) bool {
 		return slices.ContainsFunc(reads, func(r read) bool { return hasPrefix(path, r.path) })
 	}
-	add := func(f *field.Field, path []string) {
+	add := func(f *eventfield.Field, path []string) {
 		if covered(path) {
 			return
 		}
@@ -37,7 +37,7 @@ func readsOf(paths [][]string) (reads []read) {
 	}
 	slices.SortFunc(paths, slices.Compare)
 	for _, path := range paths {
-		for _, f := range field.All() {
+		for _, f := range eventfield.All() {
 			if hasPrefix(f.Path, path) || hasPrefix(path, f.Path) {
 				add(f, f.Path)
 			}
@@ -65,14 +65,14 @@ type view struct {
 }
 
 type document struct {
-	parser tape.Parser
-	root   tape.Value
+	parser jsonindex.Parser
+	root   jsonindex.Value
 	parsed bool
 }
 
 func (v *view) reset(e *normalize.Event) { v.event, v.request.parsed, v.raw.parsed = e, false, false }
 
-func (v *view) lookup(path []string) tape.Value {
+func (v *view) lookup(path []string) jsonindex.Value {
 	d, text := &v.request, v.event.Request
 	if path[0] == "raw" {
 		d, text = &v.raw, v.event.Raw
@@ -110,9 +110,9 @@ func (v *view) leaf(r *read) *ast.Term {
 	switch text := r.field.Text(v.event); {
 	case text == "":
 		return nil
-	case r.field.Kind == field.List || r.field.Kind == field.Int:
-		return term("", new(tape.Parser).Document(text))
-	case r.field.Kind == field.Bool || r.field.Kind == field.OptionalBool:
+	case r.field.Kind == eventfield.List || r.field.Kind == eventfield.Int:
+		return term("", new(jsonindex.Parser).Document(text))
+	case r.field.Kind == eventfield.Bool || r.field.Kind == eventfield.OptionalBool:
 		return ast.BooleanTerm(text == "true")
 	default:
 		return stringTerm(text)
@@ -123,27 +123,27 @@ func (v *view) leaf(r *read) *ast.Term {
 func stringTerm(text string) *ast.Term { return ast.StringTerm(strings.Clone(text)) }
 
 // term converts the value of the named member, and masks its secrets.
-func term(name string, v tape.Value) *ast.Term {
+func term(name string, v jsonindex.Value) *ast.Term {
 	switch v.Kind() {
-	case tape.Object:
+	case jsonindex.Object:
 		object := ast.NewObject()
 		for member, inner := range v.Members() {
 			object.Insert(stringTerm(member), term(member, inner))
 		}
 		return ast.NewTerm(object)
-	case tape.Array:
+	case jsonindex.Array:
 		var items []*ast.Term
 		for item := range v.Items() {
 			items = append(items, term(name, item))
 		}
 		return ast.ArrayTerm(items...)
-	case tape.String:
+	case jsonindex.String:
 		return stringTerm(secret.String(name, v.Text()))
-	case tape.Number:
+	case jsonindex.Number:
 		return number(strings.Clone(v.Text()))
-	case tape.Bool:
+	case jsonindex.Bool:
 		return ast.BooleanTerm(v.Text() == "true")
-	case tape.Null:
+	case jsonindex.Null:
 		return ast.NullTerm()
 	default:
 		return nil

@@ -14,7 +14,7 @@ import (
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
-	"github.com/tracewarden/tracewarden/internal/field"
+	"github.com/tracewarden/tracewarden/internal/eventfield"
 	"github.com/tracewarden/tracewarden/internal/strictyaml"
 )
 
@@ -115,7 +115,7 @@ func (r *Rule) check() error {
 		}
 	}
 	for _, cloud := range r.Clouds {
-		if ok, hint := field.Named("cloud").Allows(cloud); !ok {
+		if ok, hint := eventfield.Named("cloud").Allows(cloud); !ok {
 			return fmt.Errorf("clouds: no event has the cloud %q; %s", cloud, hint)
 		}
 	}
@@ -130,7 +130,7 @@ func (r *Rule) check() error {
 
 func (g *Group) check() error {
 	for _, name := range g.By {
-		if name != "principal" && name != "origin" && field.Named(name) == nil {
+		if name != "principal" && name != "origin" && eventfield.Named(name) == nil {
 			return fmt.Errorf("group.by: %q is not principal, origin or an input field", name)
 		}
 	}

@@ -6,6 +6,8 @@ import (
 
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/topdown"
+
+	"github.com/tracewarden/tracewarden/internal/eventcodec"
 )
 
 const (
@@ -44,7 +46,7 @@ func (v *view) appendKey(key []byte, number int, reads []read) []byte {
 	for i := range reads {
 		start := len(key)
 		if r := &reads[i]; r.field != nil {
-			key = r.field.Append(key, v.event)
+			key = eventcodec.AppendField(key, r.field, v.event)
 		} else {
 			key = append(key, v.lookup(r.path).Raw()...)
 		}

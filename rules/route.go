@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tracewarden/tracewarden/internal/field"
+	"github.com/tracewarden/tracewarden/internal/eventfield"
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
@@ -16,7 +16,7 @@ func readTables(data any) (t tables, err error) {
 	if err := convert(data, &t); err != nil {
 		return nil, fmt.Errorf("data.operations holds table: {cloud: {service: [actions]}}: %w", err)
 	}
-	clouds, services := field.Named("cloud"), field.Named("service")
+	clouds, services := eventfield.Named("cloud"), eventfield.Named("service")
 	for name, table := range t {
 		for cloud, actions := range table {
 			if ok, hint := clouds.Allows(cloud); !ok {
@@ -34,7 +34,7 @@ func readTables(data any) (t tables, err error) {
 
 // A condition holds if a field's text is one of the values, or if negated, none of them.
 type condition struct {
-	field   *field.Field
+	field   *eventfield.Field
 	values  []string
 	negated bool
 }
@@ -94,7 +94,7 @@ func (r route) clouds(t tables) []string {
 	if len(r.tables) > 0 {
 		operations = r.operations(t)
 	}
-	return slices.DeleteFunc(slices.Clone(field.Named("cloud").Values()), func(cloud string) bool {
+	return slices.DeleteFunc(slices.Clone(eventfield.Named("cloud").Values()), func(cloud string) bool {
 		listed := len(r.tables) == 0 || slices.ContainsFunc(operations, func(o operation) bool { return o.cloud == cloud })
 		return !listed || !r.accepts("cloud", cloud)
 	})
@@ -149,8 +149,8 @@ func newRouter(rules []*Rule, t tables) router {
 		}
 	}
 	index.restFor = map[[2]string][]entry{}
-	for _, category := range field.Named("category").Values() {
-		for _, kind := range append([]string{""}, field.Named("principal.kind").Values()...) {
+	for _, category := range eventfield.Named("category").Values() {
+		for _, kind := range append([]string{""}, eventfield.Named("principal.kind").Values()...) {
 			index.restFor[[2]string{category, kind}] = slices.DeleteFunc(slices.Clone(index.rest), func(e entry) bool {
 				r := route{conditions: e.conditions}
 				return !r.accepts("category", category) || (kind != "" && !r.accepts("principal.kind", kind))

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/tracewarden/tracewarden/internal/config"
+	"github.com/tracewarden/tracewarden/internal/strictyaml"
 	"github.com/tracewarden/tracewarden/rules"
 )
 
@@ -50,11 +51,11 @@ func severityFlag(cmd *cobra.Command, value *rules.Severity, name, usage string)
 // timeFlags adds --since and --until. A day is included as a whole.
 func timeFlags(cmd *cobra.Command, since, until *time.Time) {
 	cmd.Flags().Var(&checked{kind: "time", parse: func(text string) (err error) {
-		*since, _, err = config.ParseTime(text)
+		*since, _, err = strictyaml.ParseTime(text)
 		return err
 	}}, "since", "leave out events before this UTC day or RFC 3339 time")
 	cmd.Flags().Var(&checked{kind: "time", parse: func(text string) (err error) {
-		_, *until, err = config.ParseTime(text)
+		_, *until, err = strictyaml.ParseTime(text)
 		return err
 	}}, "until", "leave out events after this UTC day, or from this time on")
 }

@@ -11,11 +11,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tracewarden/tracewarden/internal/bucket"
 	"github.com/tracewarden/tracewarden/internal/engine"
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/internal/output"
 	"github.com/tracewarden/tracewarden/internal/printable"
+	"github.com/tracewarden/tracewarden/internal/source"
+	"github.com/tracewarden/tracewarden/internal/source/bucket"
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
@@ -27,7 +28,7 @@ type reading struct {
 	*app
 	rejectedPath   string
 	bucket         bucket.Options
-	sources        []input.Source
+	sources        []source.File
 	foldersLeftOut int
 
 	mu       sync.Mutex
@@ -57,13 +58,13 @@ func (r *reading) list(cmd *cobra.Command, paths []string) error {
 	for _, path := range paths {
 		if path == "-" {
 			if !stdinTaken {
-				r.sources, stdinTaken = append(r.sources, input.Stream("stdin", os.Stdin)), true
+				r.sources, stdinTaken = append(r.sources, source.Stream("stdin", os.Stdin)), true
 			}
 			continue
 		}
 		found, err := r.find(cmd.Context(), path)
 		if err != nil {
-			missing, found = append(missing, fmt.Errorf("%s: %w", path, err)), []input.Source{input.Failed(path, err)}
+			missing, found = append(missing, fmt.Errorf("%s: %w", path, err)), []source.File{source.Failed(path, err)}
 		}
 		r.sources = append(r.sources, found...)
 	}
@@ -73,9 +74,9 @@ func (r *reading) list(cmd *cobra.Command, paths []string) error {
 	return nil
 }
 
-func (r *reading) find(ctx context.Context, path string) ([]input.Source, error) {
+func (r *reading) find(ctx context.Context, path string) ([]source.File, error) {
 	if !bucket.IsPath(path) {
-		return input.Files(path)
+		return source.List(path)
 	}
 	sources, leftOut, err := bucket.List(ctx, path, r.bucket)
 	r.foldersLeftOut += leftOut

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tracewarden/tracewarden/internal/elastic"
 	"github.com/tracewarden/tracewarden/internal/output"
+	"github.com/tracewarden/tracewarden/internal/sink/elastic"
 )
 
 const undeliveredFile = "tracewarden-undelivered.ndjson"

@@ -13,11 +13,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tracewarden/tracewarden/internal/alert"
-	"github.com/tracewarden/tracewarden/internal/elastic"
+	"github.com/tracewarden/tracewarden/internal/correlate"
 	"github.com/tracewarden/tracewarden/internal/engine"
-	"github.com/tracewarden/tracewarden/internal/group"
 	"github.com/tracewarden/tracewarden/internal/output"
 	"github.com/tracewarden/tracewarden/internal/report"
+	"github.com/tracewarden/tracewarden/internal/sink/elastic"
 	"github.com/tracewarden/tracewarden/rules"
 )
 
@@ -133,7 +133,7 @@ func (s *scan) run(cmd *cobra.Command, paths []string) error {
 	return cmp.Or(problems...)
 }
 
-func (s *scan) deliver(ctx context.Context, writer *elastic.Writer, groups []*group.Group) (output.Line, error) {
+func (s *scan) deliver(ctx context.Context, writer *elastic.Writer, groups []*correlate.Group) (output.Line, error) {
 	const alertsPerWrite = 5000
 	var (
 		stored int

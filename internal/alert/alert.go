@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tracewarden/tracewarden/internal/field"
-	"github.com/tracewarden/tracewarden/internal/group"
+	"github.com/tracewarden/tracewarden/internal/correlate"
+	"github.com/tracewarden/tracewarden/internal/eventfield"
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/normalize"
 	"github.com/tracewarden/tracewarden/rules"
@@ -134,7 +134,7 @@ type threat struct {
 }
 
 // New reports a group.
-func New(g *group.Group) *Alert {
+func New(g *correlate.Group) *Alert {
 	a := &Alert{Timestamp: g.First, Slot: g.Slot, Threat: threatOf(g.Rule.Attack)}
 	t := &a.Tracewarden
 	t.Events = make([]Evidence, 0, len(g.Evidence))
@@ -142,14 +142,14 @@ func New(g *group.Group) *Alert {
 	var first, lead, e normalize.Event
 	leading, others := leadingEvidence(g), []string(nil)
 	for i, kept := range g.Evidence {
-		_ = field.Unpack(kept.Event, &e) // The table packed it, or checked it when it was restored.
+		kept.Event.UnpackTrusted(&e)
 		if i == 0 {
 			first = e
 		}
 		if i == leading {
 			lead = e
 		}
-		actor := group.Actor(&e)
+		actor := eventfield.Actor(&e)
 		if name := cmp.Or(actor.Name, actor.ID); !slices.Contains(others, name) {
 			others = append(others, name)
 		}
@@ -173,7 +173,7 @@ func New(g *group.Group) *Alert {
 }
 
 // leadingEvidence is the event that the message tells of: the first, or a sequence's last step.
-func leadingEvidence(g *group.Group) int {
+func leadingEvidence(g *correlate.Group) int {
 	stages := g.Rule.Group.Sequence
 	if len(stages) == 0 {
 		return 0
@@ -189,7 +189,7 @@ func leadingEvidence(g *group.Group) int {
 	return found
 }
 
-func (a *Alert) describeEvent(g *group.Group, e *normalize.Event) {
+func (a *Alert) describeEvent(g *correlate.Group, e *normalize.Event) {
 	// These are the numbers that Kibana's External Alerts rule maps to its own severities.
 	score := [...]int{rules.Low: 21, rules.Medium: 47, rules.High: 73, rules.Critical: 99}[g.Rule.Severity]
 	v := &a.Event
@@ -202,8 +202,8 @@ func (a *Alert) describeEvent(g *group.Group, e *normalize.Event) {
 	v.Severity, v.RiskScore, v.Start, v.End = score, score, g.First, g.Last
 }
 
-func (a *Alert) describeActor(g *group.Group, e *normalize.Event) {
-	actor := group.Actor(e)
+func (a *Alert) describeActor(g *correlate.Group, e *normalize.Event) {
+	actor := eventfield.Actor(e)
 	a.Cloud.Provider, a.Cloud.Region, a.Cloud.Account.ID = e.Cloud, e.Region, e.Account
 	if visiting(actor, e) {
 		a.Cloud.Origin.Account.ID, a.Cloud.Target.Account.ID = actor.Account, cmp.Or(e.Target.Account, e.Account)

@@ -6,9 +6,9 @@ import (
 	"runtime"
 	"sync"
 
-	"github.com/tracewarden/tracewarden/internal/elastic"
-	"github.com/tracewarden/tracewarden/internal/group"
+	"github.com/tracewarden/tracewarden/internal/correlate"
 	"github.com/tracewarden/tracewarden/internal/printable"
+	"github.com/tracewarden/tracewarden/internal/sink/elastic"
 )
 
 // JSON returns the document, on one line and without a line end.
@@ -34,7 +34,7 @@ func (a *Alert) document() elastic.Document {
 }
 
 // Documents returns withdrawals and then alerts, as Elasticsearch stores them.
-func Documents(groups []*group.Group, withdrawn []group.Withdrawal) (docs []elastic.Document) {
+func Documents(groups []*correlate.Group, withdrawn []correlate.Withdrawal) (docs []elastic.Document) {
 	for _, w := range withdrawn {
 		docs = append(docs, elastic.Document{ID: w.ID, Time: w.Slot, Withdrawn: true})
 	}

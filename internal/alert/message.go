@@ -8,8 +8,9 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/tracewarden/tracewarden/internal/field"
-	"github.com/tracewarden/tracewarden/internal/group"
+	"github.com/tracewarden/tracewarden/internal/correlate"
+	"github.com/tracewarden/tracewarden/internal/eventfield"
+	"github.com/tracewarden/tracewarden/internal/printable"
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
@@ -20,7 +21,7 @@ const (
 )
 
 // message fills the rule's template. Others is how many more actors the evidence shows.
-func message(g *group.Group, e *normalize.Event, detail string, others int) string {
+func message(g *correlate.Group, e *normalize.Event, detail string, others int) string {
 	var out strings.Builder
 	for rest := g.Rule.Message; rest != ""; {
 		var literal, name string
@@ -67,7 +68,7 @@ func plural(n int, one, many string) string {
 	return strconv.Itoa(n) + " " + many
 }
 
-func short(s string) string { return field.Clip(s, maxNameBytes) }
+func short(s string) string { return printable.Clip(s, maxNameBytes) }
 
 // Where names an account in its cloud's own words.
 func Where(cloud, account string) string {
@@ -106,7 +107,7 @@ func visiting(actor *normalize.Principal, e *normalize.Event) bool {
 
 // Who leads with the person: "ann (account 333) through Hop, then Admin,".
 func Who(e *normalize.Event) string {
-	actor := group.Actor(e)
+	actor := eventfield.Actor(e)
 	name := Name(actor)
 	if visiting(actor, e) && actor.Kind != normalize.KindAccount {
 		name += " (account " + short(actor.Account) + ")"

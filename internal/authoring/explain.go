@@ -10,10 +10,10 @@ import (
 	"time"
 
 	"github.com/tracewarden/tracewarden/internal/alert"
-	"github.com/tracewarden/tracewarden/internal/config"
+	"github.com/tracewarden/tracewarden/internal/correlate"
 	"github.com/tracewarden/tracewarden/internal/engine"
-	"github.com/tracewarden/tracewarden/internal/field"
-	"github.com/tracewarden/tracewarden/internal/group"
+	"github.com/tracewarden/tracewarden/internal/eventcodec"
+	"github.com/tracewarden/tracewarden/internal/exception"
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/internal/output"
 	"github.com/tracewarden/tracewarden/internal/printable"
@@ -55,7 +55,7 @@ type watcher struct {
 func (w watcher) Event(e *normalize.Event, at input.Place) {
 	if e.ID == w.x.id {
 		w.x.mu.Lock()
-		w.x.found[string(field.Pack(nil, e))] = at
+		w.x.found[string(eventcodec.Append(nil, e))] = at
 		w.x.mu.Unlock()
 	}
 	w.Handler.Event(e, at)
@@ -65,7 +65,7 @@ func (w watcher) Event(e *normalize.Event, at input.Place) {
 func (x *Explainer) Lines(only []*rules.Rule, style output.Style) (lines []string) {
 	for _, packed := range slices.Sorted(maps.Keys(x.found)) {
 		var e normalize.Event
-		_ = field.Unpack(packed, &e) // The watcher packed it.
+		eventcodec.Packed(packed).UnpackTrusted(&e)
 		x.Attribute(&e)
 		if len(lines) > 0 {
 			lines = append(lines, "")
@@ -109,9 +109,9 @@ func (x *Explainer) verdict(e *normalize.Event, result rules.Result, misses []ru
 	}
 	verdict = "matched, but raised no alert"
 	for _, m := range result.Matches {
-		if note := cmp.Or(m.Note, config.Silences(x.options.Exceptions, r.ID, e)); note != "" {
+		if note := cmp.Or(m.Note, exception.Silences(x.options.Exceptions, r.ID, e)); note != "" {
 			details = append(details, "It is only counted, under: "+note)
-		} else if g, nearby := x.Find(&group.Match{Rule: r, Match: m, Event: e}); g == nil {
+		} else if g, nearby := x.Find(&correlate.Match{Rule: r, Match: m, Event: e}); g == nil {
 			details = append(details, fmt.Sprintf("It is in a run of %s that is below the threshold: the rule alerts %s.", output.Count(nearby, "matching event"), Grouping(&r.Group)))
 		} else {
 			verdict, details = "fired", append(details, "Alert "+g.ID+": "+alert.New(g).Message)
@@ -124,7 +124,7 @@ func missLines(misses []rules.Miss, indent string) (lines []string) {
 	for _, m := range misses {
 		lines = append(lines, indent+m.Place+": "+m.Line)
 		if len(m.Values) > 0 {
-			lines = append(lines, indent+"    "+field.Clip(strings.Join(m.Values, ", "), maxValueBytes))
+			lines = append(lines, indent+"    "+printable.Clip(strings.Join(m.Values, ", "), maxValueBytes))
 		}
 		lines = append(lines, missLines(m.Causes, indent+"  ")...)
 	}

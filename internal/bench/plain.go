@@ -13,6 +13,7 @@ import (
 	"github.com/tracewarden/tracewarden/internal/engine"
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/internal/output"
+	"github.com/tracewarden/tracewarden/internal/source"
 	"github.com/tracewarden/tracewarden/normalize"
 	"github.com/tracewarden/tracewarden/rules"
 )
@@ -28,7 +29,7 @@ func plain(folder string) error {
 	if err != nil {
 		return err
 	}
-	sources, err := input.Files(folder)
+	sources, err := source.List(folder)
 	if err != nil {
 		return err
 	}

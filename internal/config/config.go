@@ -8,7 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tracewarden/tracewarden/internal/elastic"
+	"github.com/tracewarden/tracewarden/internal/exception"
+	"github.com/tracewarden/tracewarden/internal/sink/elastic"
 	"github.com/tracewarden/tracewarden/internal/strictyaml"
 	"github.com/tracewarden/tracewarden/rego"
 	"github.com/tracewarden/tracewarden/rules"
@@ -19,7 +20,7 @@ type Config struct {
 	TrustedAccounts []string                `yaml:"trusted_accounts"`
 	RuleFolders     []string                `yaml:"rule_folders"`
 	Rules           map[string]rules.Tuning `yaml:"rules"`
-	Exceptions      []Exception             `yaml:"exceptions"`
+	Exceptions      []exception.Exception   `yaml:"exceptions"`
 	Elasticsearch   elastic.Config          `yaml:"elasticsearch"`
 	// Lateness is how long an event in a stream waits for its session's grant.
 	Lateness time.Duration `yaml:"lateness"`
@@ -86,7 +87,7 @@ func Parse(name string, text []byte) (*Config, error) {
 		}
 	}
 	for i := range c.Exceptions {
-		if err := c.Exceptions[i].prepare(i + 1); err != nil {
+		if err := c.Exceptions[i].Prepare(i + 1); err != nil {
 			return nil, fmt.Errorf("%s: exception %d: %w", name, i+1, err)
 		}
 	}

@@ -6,7 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/tracewarden/tracewarden/internal/group"
+	"github.com/tracewarden/tracewarden/internal/correlate"
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/internal/lineage"
 	"github.com/tracewarden/tracewarden/normalize"
@@ -17,7 +17,7 @@ import (
 type Batch struct {
 	options Options
 	graph   *lineage.Graph
-	groups  *group.Table
+	groups  *correlate.Table
 	spill   spill
 	workers []*Worker
 	writers []*spillWriter
@@ -25,7 +25,7 @@ type Batch struct {
 
 // NewBatch returns an engine with n workers.
 func NewBatch(o Options, n int) *Batch {
-	b := &Batch{options: o, graph: lineage.NewGraph(), groups: group.NewTable()}
+	b := &Batch{options: o, graph: lineage.NewGraph(), groups: correlate.NewTable()}
 	for range n {
 		writer := &spillWriter{spill: &b.spill}
 		b.writers = append(b.writers, writer)
@@ -49,7 +49,7 @@ func (b *Batch) Handlers() []input.Handler {
 // Finish evaluates the events that waited, and returns all groups, worst first.
 // Call it once, when the handlers are no longer in use. An error means that
 // some of those events were lost.
-func (b *Batch) Finish() (groups []*group.Group, stats Stats, err error) {
+func (b *Batch) Finish() (groups []*correlate.Group, stats Stats, err error) {
 	defer b.spill.close()
 	for _, w := range b.writers {
 		w.flush()
@@ -88,8 +88,8 @@ func (b *Batch) replay(blocks []block) error {
 	return cmp.Or(errs...)
 }
 
-// Find is [group.Table.Find], for use after Finish.
-func (b *Batch) Find(m *group.Match) (*group.Group, int) { return b.groups.Find(m) }
+// Find is [correlate.Table.Find], for use after Finish.
+func (b *Batch) Find(m *correlate.Match) (*correlate.Group, int) { return b.groups.Find(m) }
 
 // Attribute fills an event's lineage from all that was read, for use after Finish.
 func (b *Batch) Attribute(e *normalize.Event) { b.graph.Attribute(e) }

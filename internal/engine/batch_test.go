@@ -14,7 +14,7 @@ import (
 
 	"github.com/tracewarden/tracewarden/internal/alert"
 	"github.com/tracewarden/tracewarden/internal/config"
-	"github.com/tracewarden/tracewarden/internal/group"
+	"github.com/tracewarden/tracewarden/internal/correlate"
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/internal/synth"
 	"github.com/tracewarden/tracewarden/normalize"
@@ -37,7 +37,7 @@ func traffic(seed uint64, n int) *synth.Log {
 	return log
 }
 
-func documents(groups []*group.Group) (lines []string) {
+func documents(groups []*correlate.Group) (lines []string) {
 	for _, g := range groups {
 		lines = append(lines, string(alert.New(g).JSON()))
 	}
@@ -45,7 +45,7 @@ func documents(groups []*group.Group) (lines []string) {
 }
 
 // scanWith gives each worker one file.
-func scanWith(t *testing.T, b *Batch, files ...[][]byte) []*group.Group {
+func scanWith(t *testing.T, b *Batch, files ...[][]byte) []*correlate.Group {
 	t.Helper()
 	var running sync.WaitGroup
 	for i, h := range b.Handlers() {

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tracewarden/tracewarden/internal/field"
+	"github.com/tracewarden/tracewarden/internal/eventfield"
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
@@ -35,11 +35,11 @@ func (c *clock) observe(e *normalize.Event, wall time.Time) {
 		if step > 0 {
 			c.now = e.Time
 		}
-	case !slices.Contains(c.witnesses, field.Operation(e)):
+	case !slices.Contains(c.witnesses, eventfield.Operation(e)):
 		if len(c.witnesses) == 0 || e.Time.Before(c.leap) {
 			c.leap = e.Time
 		}
-		if c.witnesses = append(c.witnesses, field.Operation(e)); len(c.witnesses) == leapWitnesses {
+		if c.witnesses = append(c.witnesses, eventfield.Operation(e)); len(c.witnesses) == leapWitnesses {
 			c.now, c.confirmed, c.witnesses = c.leap, true, c.witnesses[:0]
 		}
 	}

@@ -8,8 +8,8 @@ package engine
 import (
 	"time"
 
-	"github.com/tracewarden/tracewarden/internal/config"
-	"github.com/tracewarden/tracewarden/internal/group"
+	"github.com/tracewarden/tracewarden/internal/correlate"
+	"github.com/tracewarden/tracewarden/internal/exception"
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/internal/lineage"
 	"github.com/tracewarden/tracewarden/normalize"
@@ -19,7 +19,7 @@ import (
 // Options configure an engine.
 type Options struct {
 	Rules      *rules.Set
-	Exceptions []config.Exception
+	Exceptions []exception.Exception
 	// Since and Until, if set, limit the events that rules see. Other events still explain sessions.
 	Since, Until time.Time
 	// Reject receives unreadable input. Workers call it concurrently.
@@ -36,14 +36,14 @@ type Worker struct {
 	options   *Options
 	graph     *lineage.Graph
 	evaluator *rules.Evaluator
-	match     group.Match
+	match     correlate.Match
 
 	// seen, which only a stream sets, is told of every event.
 	seen func(e *normalize.Event)
 	// wait takes an event whose attribution depends on other records.
 	wait func(e *normalize.Event, at input.Place)
 	// matched takes each match.
-	matched func(*group.Match)
+	matched func(*correlate.Match)
 }
 
 // Event implements [input.Handler].
@@ -85,12 +85,12 @@ func (w *Worker) conclude(e *normalize.Event, at input.Place, verdict lineage.Ve
 			w.Stats.fail(result.Rule.ID, RuleFailure{1, at, result.Err.Error()})
 			continue
 		}
-		silenced := config.Silences(w.options.Exceptions, result.Rule.ID, e)
+		silenced := exception.Silences(w.options.Exceptions, result.Rule.ID, e)
 		for _, m := range result.Matches {
 			if m.Note == "" {
 				m.Note = silenced
 			}
-			w.match = group.Match{Rule: result.Rule, Match: m, Event: e, At: at}
+			w.match = correlate.Match{Rule: result.Rule, Match: m, Event: e, At: at}
 			w.matched(&w.match)
 		}
 	}

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tracewarden/tracewarden/internal/group"
+	"github.com/tracewarden/tracewarden/internal/correlate"
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/internal/lineage"
 	"github.com/tracewarden/tracewarden/internal/state"
@@ -59,7 +59,7 @@ type FrontOptions struct {
 	// MaxBytes caps the memory of the waiting events.
 	MaxBytes int
 	Changes  state.Changes
-	Matched  func(*group.Match)
+	Matched  func(*correlate.Match)
 }
 
 // NewFront returns a front with no events waiting.

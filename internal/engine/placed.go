@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 
-	"github.com/tracewarden/tracewarden/internal/field"
+	"github.com/tracewarden/tracewarden/internal/eventcodec"
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/normalize"
 )
@@ -15,7 +15,7 @@ func packPlaced(b []byte, e *normalize.Event, at input.Place) []byte {
 	for _, n := range [...]int{at.Line, at.Record, len(at.File)} {
 		b = binary.AppendUvarint(b, uint64(n))
 	}
-	return field.Pack(append(b, at.File...), e)
+	return eventcodec.Append(append(b, at.File...), e)
 }
 
 // unpackPlaced returns strings that share packed's memory.
@@ -30,5 +30,5 @@ func unpackPlaced(packed string, e *normalize.Event) (input.Place, error) {
 		packed = packed[n:]
 	}
 	at := input.Place{File: packed[:numbers[2]], Line: int(numbers[0]), Record: int(numbers[1])}
-	return at, field.Unpack(packed[numbers[2]:], e)
+	return at, eventcodec.Packed(packed[numbers[2]:]).Unpack(e)
 }

@@ -9,7 +9,7 @@ import (
 
 	"github.com/golang/snappy"
 
-	"github.com/tracewarden/tracewarden/internal/field"
+	"github.com/tracewarden/tracewarden/internal/eventfield"
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/normalize"
 )
@@ -24,7 +24,7 @@ const (
 	spillAfterBytes = 8 << 20
 )
 
-func partitionOf(e *normalize.Event) int { return int(field.Operation(e) >> (64 - partitionBits)) }
+func partitionOf(e *normalize.Event) int { return int(eventfield.Operation(e) >> (64 - partitionBits)) }
 
 func lastOperation(partition int) uint64 { return uint64(partition+1)<<(64-partitionBits) - 1 }
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/tracewarden/tracewarden/internal/group"
+	"github.com/tracewarden/tracewarden/internal/correlate"
 	"github.com/tracewarden/tracewarden/internal/lineage"
 	"github.com/tracewarden/tracewarden/internal/state"
 )
@@ -22,21 +22,21 @@ func NewBudget(megabytes int) Budget {
 // Advance. It is not safe for concurrent use.
 type Stream struct {
 	*Front
-	groups *group.Table
+	groups *correlate.Table
 	budget Budget
 	saved  time.Time
 }
 
 // NewStream returns an empty stream, which notes in changes what it takes to restore it.
 func NewStream(o Options, lateness time.Duration, budget Budget, changes state.Changes) *Stream {
-	s := &Stream{groups: group.NewStreamTable(changes), budget: budget}
+	s := &Stream{groups: correlate.NewStreamTable(changes), budget: budget}
 	s.Front = NewFront(FrontOptions{o, lineage.NewStreamGraph(changes), lateness, budget.Waiting, changes, s.groups.Add})
 	return s
 }
 
 // Advance evaluates the events that have waited long enough, or with flush all
 // that wait, expires old state, and returns what has changed since its last call.
-func (s *Stream) Advance(now time.Time, flush bool) ([]*group.Group, []group.Withdrawal) {
+func (s *Stream) Advance(now time.Time, flush bool) ([]*correlate.Group, []correlate.Withdrawal) {
 	for _, fact := range s.graph.Fresh() {
 		s.Wake(fact.Key)
 	}

@@ -23,7 +23,7 @@ const (
 // member reads one file of an archive, under its own name.
 func (r *Reader) member(name string, src io.Reader, err error) {
 	outer := r.at
-	r.at = Place{File: outer.File + "!" + name}
+	r.at = Place{File: outer.File + "!" + name, Message: outer.Message}
 	if err != nil {
 		r.rejectFile(err)
 	} else {

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unsafe"
 
-	"github.com/tracewarden/tracewarden/internal/tape"
+	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
 
 const (
@@ -88,7 +88,7 @@ func (c *cursor) advance(n int) {
 // next skips white space and reports whether anything follows.
 func (c *cursor) next() bool {
 	for {
-		if n := tape.SkipSpace(c.text, 0); n > 0 {
+		if n := jsonindex.SkipSpace(c.text, 0); n > 0 {
 			c.advance(n)
 		}
 		if c.text != "" || !c.more() {

@@ -7,7 +7,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/tracewarden/tracewarden/internal/tape"
+	"github.com/tracewarden/tracewarden/internal/jsonindex"
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
@@ -103,8 +103,8 @@ var refused = [...]struct {
 const athenaCause = "Athena and CloudTrail Lake results are not supported, as their struct text is ambiguous; scan the trail's own JSON files"
 
 // record accounts for one complete value.
-func (r *Reader) record(v tape.Value) {
-	if v.Kind() == tape.String {
+func (r *Reader) record(v jsonindex.Value) {
+	if v.Kind() == jsonindex.String {
 		r.unwrap(v, envelope{})
 		return
 	}
@@ -146,7 +146,7 @@ func (r *Reader) record(v tape.Value) {
 	for _, e := range envelopes {
 		inner := v.Get(e.path...)
 		// A refused export may still carry the original as text.
-		if inner.Kind() >= tape.Array && !e.base64 && cause == err.Error() || holdsContent(inner, e) {
+		if inner.Kind() >= jsonindex.Array && !e.base64 && cause == err.Error() || holdsContent(inner, e) {
 			r.unwrap(inner, e)
 			return
 		}
@@ -154,8 +154,8 @@ func (r *Reader) record(v tape.Value) {
 	r.reject(cause, v.Raw())
 }
 
-func holdsContent(v tape.Value, e envelope) bool {
-	if v.Kind() != tape.String {
+func holdsContent(v jsonindex.Value, e envelope) bool {
+	if v.Kind() != jsonindex.String {
 		return false
 	}
 	start := strings.TrimLeft(v.Raw()[1:], " ")
@@ -167,7 +167,7 @@ func (r *Reader) skip(what string) {
 	r.handler.Skip(what)
 }
 
-func (r *Reader) unwrap(v tape.Value, e envelope) {
+func (r *Reader) unwrap(v jsonindex.Value, e envelope) {
 	if r.wrappers >= maxWrappers {
 		r.reject(tooWrapped, v.Raw())
 		return
@@ -176,7 +176,7 @@ func (r *Reader) unwrap(v tape.Value, e envelope) {
 	defer func() { r.wrappers-- }()
 
 	text := v.Raw()
-	if v.Kind() == tape.String {
+	if v.Kind() == jsonindex.String {
 		text = v.Text()
 	}
 	switch {

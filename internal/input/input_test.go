@@ -23,6 +23,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/tracewarden/tracewarden/internal/source"
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
@@ -166,7 +167,7 @@ func forms() map[string]string {
 func TestEveryFormGivesItsRecords(t *testing.T) {
 	for name, text := range forms() {
 		var message transcript
-		NewReader(&message).readMessage(t.Context(), "f", []byte(text))
+		NewReader(&message).readMessage(t.Context(), Message{Name: "f", Value: []byte(text)})
 		for _, got := range []*transcript{read(iotest.OneByteReader(strings.NewReader(text))), &message} {
 			if !slices.Equal(got.lines, []string{"a", "b"}) {
 				t.Errorf("%s: %q", name, got.lines)
@@ -259,7 +260,7 @@ func TestFoldersWithBadLinks(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	sources, err := Files(root)
+	sources, err := source.List(root)
 	got := &transcript{}
 	ReadAll(t.Context(), sources, []Handler{got}, new(atomic.Int64))
 	if want := []string{"a", root + "/loop: the link loops", root + "/stale: no such file"}; err != nil || !slices.EqualFunc(got.lines, want, strings.HasPrefix) {

@@ -9,8 +9,9 @@ import (
 
 // A Message is a record, an envelope or a whole file, in memory. Its value must not change once it is read.
 type Message struct {
-	// Name stands for it in places.
+	// Name, which may be empty, becomes the File of its records' places, and Index their Message.
 	Name  string
+	Index int64
 	Value []byte
 }
 
@@ -56,7 +57,7 @@ func (m *MessageReader) Read(ctx context.Context, messages []Message, h Handler)
 		defer close(q.full)
 		q.chunk = <-q.free
 		for _, message := range messages {
-			m.reader.readMessage(ctx, message.Name, message.Value)
+			m.reader.readMessage(ctx, message)
 		}
 		q.full <- q.chunk
 	}()

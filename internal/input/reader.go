@@ -10,7 +10,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/tracewarden/tracewarden/internal/tape"
+	"github.com/tracewarden/tracewarden/internal/jsonindex"
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
@@ -33,6 +33,14 @@ type Place struct {
 	Line int `json:"line,omitempty"`
 	// Record counts the file's records from 1.
 	Record int `json:"record,omitempty"`
+	// Message is the Index of the [Message] that held the record, if one did. It is not stored.
+	Message int64 `json:"-"`
+}
+
+// Member returns the place's path inside an archive, or "" if it is in none.
+func (p Place) Member() string {
+	_, member, _ := strings.Cut(p.File, "!")
+	return member
 }
 
 func (p Place) String() string {
@@ -66,7 +74,7 @@ type Handler interface {
 // A Reader reads one stream after another. It is not safe for concurrent use.
 type Reader struct {
 	handler Handler
-	parser  tape.Parser
+	parser  jsonindex.Parser
 	mapper  normalize.Mapper
 	event   normalize.Event
 	slab    slab
@@ -81,12 +89,16 @@ type Reader struct {
 
 // NewReader returns a reader that reports to h.
 func NewReader(h Handler) *Reader {
-	return &Reader{handler: h, parser: tape.Parser{StopAt: isList}}
+	return &Reader{handler: h, parser: jsonindex.Parser{StopAt: isList}}
 }
 
 // Read reads src to its end, or until ctx is done.
 func (r *Reader) Read(ctx context.Context, name string, src io.Reader) {
-	r.ctx, r.at = ctx, Place{File: name}
+	r.read(ctx, Place{File: name}, src)
+}
+
+func (r *Reader) read(ctx context.Context, at Place, src io.Reader) {
+	r.ctx, r.at = ctx, at
 	if !r.lasting { // The same memory for each file stays in the processor's cache.
 		r.slab, r.mapper = slab{bytes: r.slab.bytes[:0]}, normalize.Mapper{}
 	}
@@ -94,12 +106,13 @@ func (r *Reader) Read(ctx context.Context, name string, src io.Reader) {
 }
 
 // readMessage is Read for bytes in memory, which must not change afterwards.
-func (r *Reader) readMessage(ctx context.Context, name string, message []byte) {
-	text := asString(message)
+func (r *Reader) readMessage(ctx context.Context, message Message) {
+	at := Place{File: message.Name, Message: message.Index}
+	text := asString(message.Value)
 	if !strings.HasPrefix(text, `{"`) {
-		r.Read(ctx, name, strings.NewReader(text))
+		r.read(ctx, at, strings.NewReader(text))
 		return
 	}
-	r.ctx, r.at = ctx, Place{File: name}
+	r.ctx, r.at = ctx, at
 	r.values(&cursor{text: text, line: 1, err: io.EOF})
 }

@@ -16,6 +16,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/tracewarden/tracewarden/internal/source"
 )
 
 const (
@@ -106,8 +108,8 @@ func (r *Reader) nested(src io.Reader) {
 func (r *Reader) unpacked(packed, out io.Reader) {
 	const largeBytes = 1 << 20
 	if f, ok := packed.(*file); ok && f.size > largeBytes {
-		ahead := readAhead(r.ctx, out)
-		defer ahead.wait()
+		ahead := source.ReadAhead(r.ctx, out)
+		defer ahead.Wait()
 		out = ahead
 	}
 	r.nested(out)

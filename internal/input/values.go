@@ -7,8 +7,8 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/tracewarden/tracewarden/internal/jsonindex"
 	"github.com/tracewarden/tracewarden/internal/secret"
-	"github.com/tracewarden/tracewarden/internal/tape"
 )
 
 const byteOrderMark = "\uFEFF"
@@ -77,7 +77,7 @@ func (r *Reader) value(c *cursor) bool {
 		return r.abandon(c, "not an audit record", c.opening())
 	}
 	v, n, err := r.parse(c)
-	if errors.Is(err, tape.ErrStopped) && isWorkspaceActivity(c.text[:n]) {
+	if errors.Is(err, jsonindex.ErrStopped) && isWorkspaceActivity(c.text[:n]) {
 		r.parser.StopAt = nil
 		v, n, err = r.parse(c)
 		r.parser.StopAt = isList
@@ -90,25 +90,25 @@ func (r *Reader) value(c *cursor) bool {
 		r.record(v)
 		c.advance(n)
 		return true
-	case errors.Is(err, tape.ErrStopped):
+	case errors.Is(err, jsonindex.ErrStopped):
 		return r.listIn(c, n)
-	case errors.Is(err, tape.ErrShort):
+	case errors.Is(err, jsonindex.ErrShort):
 		if line := strings.Index(c.text, "\n{"); line >= 0 { // The next line passed for a member's value.
 			return r.abandon(c, "the record is cut off", c.opening())
 		}
 		r.rejectEnd(c, c.text)
 		c.advance(len(c.text))
 		return false
-	case errors.Is(err, tape.ErrSyntax):
+	case errors.Is(err, jsonindex.ErrSyntax):
 		return r.abandon(c, syntaxCause(c, n), c.opening())
 	}
 	return r.abandon(c, err.Error(), "")
 }
 
 // parse parses the value at the cursor, and reads on while it is incomplete.
-func (r *Reader) parse(c *cursor) (tape.Value, int, error) {
+func (r *Reader) parse(c *cursor) (jsonindex.Value, int, error) {
 	v, n, err := r.parser.Parse(c.text)
-	for errors.Is(err, tape.ErrShort) && len(c.text) <= maxRecordBytes && c.more() {
+	for errors.Is(err, jsonindex.ErrShort) && len(c.text) <= maxRecordBytes && c.more() {
 		v, n, err = r.parser.Parse(c.text)
 	}
 	return v, n, err

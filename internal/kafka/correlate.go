@@ -9,8 +9,8 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/tracewarden/tracewarden/internal/alert"
-	"github.com/tracewarden/tracewarden/internal/elastic"
-	"github.com/tracewarden/tracewarden/internal/group"
+	"github.com/tracewarden/tracewarden/internal/correlate"
+	"github.com/tracewarden/tracewarden/internal/sink/elastic"
 	"github.com/tracewarden/tracewarden/normalize"
 	"github.com/tracewarden/tracewarden/rules"
 )
@@ -20,14 +20,14 @@ const matchVersion, matchHeaderBytes = 1, 9
 
 // A ledger is the state of a partition of the matches topic.
 type ledger struct {
-	*group.Table
+	*correlate.Table
 	rules     *rules.Set
 	watermark time.Time
 }
 
 // correlate is the second stage: from matches to delivered alerts.
 func (w *Worker) correlate(ctx, finishing context.Context) error {
-	c, err := newConsumer(w, w.topics.matches, []string{w.topics.matches}, func() *ledger { return &ledger{Table: group.NewStreamTable(nil)} })
+	c, err := newConsumer(w, w.topics.matches, []string{w.topics.matches}, func() *ledger { return &ledger{Table: correlate.NewStreamTable(nil)} })
 	if err != nil {
 		return err
 	}
@@ -87,7 +87,7 @@ func (l *ledger) add(r *kgo.Record, e *normalize.Event) error {
 	if len(r.Value) < matchHeaderBytes || r.Value[0] != matchVersion {
 		return errors.New("a match is in an unknown format")
 	}
-	m, err := group.FromWire(l.rules, r.Key, string(r.Value[matchHeaderBytes:]), e)
+	m, err := correlate.FromWire(l.rules, r.Key, string(r.Value[matchHeaderBytes:]), e)
 	if err != nil {
 		return err
 	}

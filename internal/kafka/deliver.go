@@ -9,7 +9,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 
-	"github.com/tracewarden/tracewarden/internal/elastic"
+	"github.com/tracewarden/tracewarden/internal/sink/elastic"
 )
 
 // produce returns once the brokers have the records. The client retries for as long as ctx lasts.

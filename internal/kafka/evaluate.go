@@ -12,10 +12,10 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/tracewarden/tracewarden/internal/correlate"
 	"github.com/tracewarden/tracewarden/internal/engine"
-	"github.com/tracewarden/tracewarden/internal/field"
-	"github.com/tracewarden/tracewarden/internal/group"
 	"github.com/tracewarden/tracewarden/internal/input"
+	"github.com/tracewarden/tracewarden/internal/printable"
 )
 
 const (
@@ -131,20 +131,20 @@ type origin struct {
 }
 
 func (w *Worker) deadLetter(cause string, from *origin, text string) *kgo.Record {
-	value, _ := json.Marshal(deadLetter{1, field.Clip(cause, 2048), from, field.Clip(text, maxDeadLetterBytes)}) // Strings and numbers always marshal.
+	value, _ := json.Marshal(deadLetter{1, printable.Clip(cause, 2048), from, printable.Clip(text, maxDeadLetterBytes)}) // Strings and numbers always marshal.
 	return &kgo.Record{Topic: w.topics.deadLetters, Value: value}
 }
 
 func (e *evaluation) reject(r input.Rejection) {
 	if offset := offsetOf(r.Place); offset >= e.done {
 		_, member, _ := strings.Cut(r.File, "!")
-		e.out = append(e.out, e.deadLetter(r.Cause, &origin{e.reading, offset, field.Clip(member, 2048), r.Line, r.Record}, r.Text))
+		e.out = append(e.out, e.deadLetter(r.Cause, &origin{e.reading, offset, printable.Clip(member, 2048), r.Line, r.Record}, r.Text))
 	}
 }
 
 // matched re-keys a match by its group. The watermark goes along, so that
 // groups expire in step with the topic that they are built from.
-func (e *evaluation) matched(m *group.Match) {
+func (e *evaluation) matched(m *correlate.Match) {
 	if m.Note != "" {
 		e.metrics.noted.WithLabelValues(m.Rule.ID).Inc()
 		return

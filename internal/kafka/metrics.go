@@ -13,7 +13,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/tracewarden/tracewarden/internal/engine"
-	"github.com/tracewarden/tracewarden/internal/field"
+	"github.com/tracewarden/tracewarden/internal/printable"
 )
 
 // unreachableAfter is how old the last answer of the brokers may be in a healthy worker.
@@ -81,7 +81,7 @@ func (m *metrics) count(f *engine.Front, log zerolog.Logger) {
 	for rule, failure := range f.Stats.Failures {
 		if m.ruleFailures.WithLabelValues(rule).Add(float64(failure.Count)); time.Since(m.logged[rule]) > time.Minute {
 			m.logged[rule] = time.Now()
-			log.Error().Str("rule", rule).Str("cause", field.Clip(failure.Cause, 2048)).Msg("a rule failed")
+			log.Error().Str("rule", rule).Str("cause", printable.Clip(failure.Cause, 2048)).Msg("a rule failed")
 		}
 	}
 	f.Stats, f.Evicted = engine.Stats{}, 0

@@ -23,9 +23,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/tracewarden/tracewarden/internal/config"
-	"github.com/tracewarden/tracewarden/internal/elastic"
 	"github.com/tracewarden/tracewarden/internal/engine"
 	"github.com/tracewarden/tracewarden/internal/lineage"
+	"github.com/tracewarden/tracewarden/internal/sink/elastic"
 	"github.com/tracewarden/tracewarden/rules"
 )
 

@@ -10,7 +10,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/tracewarden/tracewarden/internal/field"
+	"github.com/tracewarden/tracewarden/internal/eventcodec"
 	"github.com/tracewarden/tracewarden/internal/state"
 	"github.com/tracewarden/tracewarden/normalize"
 )
@@ -121,7 +121,7 @@ func (g *Graph) add(e *normalize.Event, restored uint64) {
 		return
 	}
 	var buffer [1024]byte
-	packed := field.PackClipped(buffer[:0], e, maxTextBytes)
+	packed := eventcodec.AppendClipped(buffer[:0], e, maxTextBytes)
 	id := maphash.Bytes(g.seed, packed)
 	if e.Category == "" { // A user seen on a later day is the same fact, kept for longer.
 		id = maphash.Comparable(g.seed, e.Principal)
@@ -164,7 +164,7 @@ func (g *Graph) find(found []candidate, l link) (_ []candidate, ok bool) {
 	}
 	for _, f := range facts {
 		found = append(found, candidate{fact: f})
-		_ = field.Unpack(f.packed, &found[len(found)-1].Event) // add packed it.
+		eventcodec.Packed(f.packed).UnpackTrusted(&found[len(found)-1].Event)
 	}
 	return found, true
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tracewarden/tracewarden/internal/field"
+	"github.com/tracewarden/tracewarden/internal/eventcodec"
 	"github.com/tracewarden/tracewarden/internal/state"
 	"github.com/tracewarden/tracewarden/normalize"
 )
@@ -60,7 +60,7 @@ func (g *Graph) Fresh() []Fact {
 // Restore takes in a fact that was stored or sent under a number that is not 0, and returns its key.
 func (g *Graph) Restore(number uint64, packed string) (key string, err error) {
 	var e normalize.Event
-	if err := field.Unpack(packed, &e); err != nil {
+	if err := eventcodec.Packed(packed).Unpack(&e); err != nil {
 		return "", err
 	}
 	g.add(&e, number)
@@ -120,7 +120,7 @@ func (g *Graph) Expire(clock time.Time, maxBytes int) (evicted int) {
 func (g *Graph) keepAlive(f *fact, live map[*fact]bool) {
 	for e := new(normalize.Event); f != nil && !live[f]; {
 		live[f] = true
-		_ = field.Unpack(f.packed, e) // add packed it.
+		eventcodec.Packed(f.packed).UnpackTrusted(e)
 		if f = nil; hasGrant(e) {
 			if grant, _, _ := g.grantOf(e, new([]candidate)); grant != nil {
 				f = grant.fact

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/tracewarden/tracewarden/internal/alert"
-	"github.com/tracewarden/tracewarden/internal/group"
+	"github.com/tracewarden/tracewarden/internal/correlate"
 	"github.com/tracewarden/tracewarden/internal/printable"
 )
 
@@ -21,7 +21,7 @@ import (
 func Formats() []string { return []string{"table", "ndjson", "csv"} }
 
 // Alerts reports the groups, in their order.
-func Alerts(w io.Writer, format string, groups []*group.Group) error {
+func Alerts(w io.Writer, format string, groups []*correlate.Group) error {
 	var header bytes.Buffer
 	row := func(out *bytes.Buffer, a *alert.Alert) { a.WriteLine(out) }
 	switch format {
@@ -45,7 +45,7 @@ func Alerts(w io.Writer, format string, groups []*group.Group) error {
 }
 
 // render builds rows on all cores, a few at a time, and writes them in order.
-func render(w io.Writer, groups []*group.Group, row func(*bytes.Buffer, *alert.Alert)) error {
+func render(w io.Writer, groups []*correlate.Group, row func(*bytes.Buffer, *alert.Alert)) error {
 	const rowsPerTask = 256
 	buffers := make([]bytes.Buffer, runtime.GOMAXPROCS(0))
 	for round := range slices.Chunk(groups, rowsPerTask*len(buffers)) {

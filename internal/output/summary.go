@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tracewarden/tracewarden/internal/correlate"
 	"github.com/tracewarden/tracewarden/internal/engine"
-	"github.com/tracewarden/tracewarden/internal/group"
 	"github.com/tracewarden/tracewarden/internal/printable"
 	"github.com/tracewarden/tracewarden/rules"
 )
@@ -45,7 +45,7 @@ func InputSummary(stats *engine.Stats, files int) []Line {
 }
 
 // AlertSummary counts the alerts by severity, and what rules noted or exceptions silenced.
-func AlertSummary(stats *engine.Stats, groups []*group.Group) []Line {
+func AlertSummary(stats *engine.Stats, groups []*correlate.Group) []Line {
 	bySeverity := map[rules.Severity]int{}
 	for _, g := range groups {
 		bySeverity[g.Rule.Severity]++

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/tracewarden/tracewarden/internal/alert"
-	"github.com/tracewarden/tracewarden/internal/field"
-	"github.com/tracewarden/tracewarden/internal/group"
+	"github.com/tracewarden/tracewarden/internal/correlate"
+	"github.com/tracewarden/tracewarden/internal/eventfield"
 	"github.com/tracewarden/tracewarden/normalize"
 	"github.com/tracewarden/tracewarden/rules"
 )
@@ -78,17 +78,17 @@ func viewRule(r *rules.Rule) ruleView {
 	return v
 }
 
-func evidenceOf(g *group.Group) []normalize.Event {
+func evidenceOf(g *correlate.Group) []normalize.Event {
 	events := make([]normalize.Event, len(g.Evidence))
 	for i, kept := range g.Evidence {
-		_ = field.Unpack(kept.Event, &events[i]) // The table packed it.
+		kept.Event.UnpackTrusted(&events[i])
 	}
 	return events
 }
 
-func viewAlert(g *group.Group, events []normalize.Event) alertView {
+func viewAlert(g *correlate.Group, events []normalize.Event) alertView {
 	first := &events[0]
-	actor := group.Actor(first)
+	actor := eventfield.Actor(first)
 	v := alertView{
 		ID: g.ID, Rule: text(g.Rule.ID), Severity: g.Rule.Severity, Message: text(alert.New(g).Message),
 		Origin: node{first.Cloud, cmp.Or(actor.Account, first.Tenant, first.Account), string(actor.Kind), alert.Name(actor)}.view(),
@@ -128,7 +128,7 @@ func viewLink(cloud string, hop normalize.Hop) linkView {
 
 func viewEvidence(e *normalize.Event, at string) evidenceView {
 	v := evidenceView{
-		ID: text(e.ID), Time: e.Time, Summary: text(alert.Name(group.Actor(e)) + " " + alert.Did(e)), Action: text(e.Service + " " + e.Action),
+		ID: text(e.ID), Time: e.Time, Summary: text(alert.Name(eventfield.Actor(e)) + " " + alert.Did(e)), Action: text(e.Service + " " + e.Action),
 		Error: text(e.Error.Code), MFA: text(e.Principal.MFA), Key: text(e.Principal.AccessKeyID),
 		Address: text(e.Source.Address), Agent: text(e.Source.UserAgent), MoreResources: max(len(e.Resources)-maxResources, 0), At: text(at),
 	}

@@ -11,8 +11,8 @@ import (
 
 	"github.com/tracewarden/tracewarden/internal/alert"
 	"github.com/tracewarden/tracewarden/internal/engine"
-	"github.com/tracewarden/tracewarden/internal/field"
 	"github.com/tracewarden/tracewarden/internal/input"
+	"github.com/tracewarden/tracewarden/internal/printable"
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
@@ -124,4 +124,4 @@ func hash(parts ...string) uint64 {
 	return xxhash.Sum64(b)
 }
 
-func clip(s string) string { return field.Clip(s, maxKeptBytes) }
+func clip(s string) string { return printable.Clip(s, maxKeptBytes) }

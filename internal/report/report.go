@@ -11,8 +11,8 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/tracewarden/tracewarden/internal/correlate"
 	"github.com/tracewarden/tracewarden/internal/engine"
-	"github.com/tracewarden/tracewarden/internal/group"
 	"github.com/tracewarden/tracewarden/internal/output"
 	"github.com/tracewarden/tracewarden/internal/printable"
 	"github.com/tracewarden/tracewarden/rules"
@@ -23,7 +23,7 @@ type Scan struct {
 	// Version is that of the program.
 	Version string
 	// Groups are worst first.
-	Groups []*group.Group
+	Groups []*correlate.Group
 	Stats  *engine.Stats
 	// Input says what was read, skipped and rejected.
 	Input           []output.Line

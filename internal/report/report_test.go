@@ -17,6 +17,7 @@ import (
 	"github.com/tracewarden/tracewarden/internal/config"
 	"github.com/tracewarden/tracewarden/internal/engine"
 	"github.com/tracewarden/tracewarden/internal/input"
+	"github.com/tracewarden/tracewarden/internal/source"
 	"github.com/tracewarden/tracewarden/internal/synth"
 )
 
@@ -51,7 +52,7 @@ func scan(t *testing.T, configuration string, records [][]byte) (*Collector, *Sc
 	}
 	collector := NewCollector()
 	batch := engine.NewBatch(engine.Options{Rules: set, Exceptions: c.Exceptions, Observe: collector.Observe, Reject: collector.Reject}, 2)
-	input.ReadAll(t.Context(), []input.Source{input.Stream("log", bytes.NewReader(synth.Lines(records)))}, batch.Handlers(), new(atomic.Int64))
+	input.ReadAll(t.Context(), []source.File{source.Stream("log", bytes.NewReader(synth.Lines(records)))}, batch.Handlers(), new(atomic.Int64))
 	groups, stats, lost := batch.Finish()
 	collector.TakeCensus(&stats)
 	return collector, &Scan{Groups: groups, Stats: &stats, Rules: set.Rules(), TrustedAccounts: c.TrustedAccounts, Lost: lost}

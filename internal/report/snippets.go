@@ -9,7 +9,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/tracewarden/tracewarden/internal/group"
+	"github.com/tracewarden/tracewarden/internal/eventfield"
 	"github.com/tracewarden/tracewarden/normalize"
 	"github.com/tracewarden/tracewarden/rules"
 )
@@ -21,7 +21,7 @@ func exceptionFor(rule *rules.Rule, events []normalize.Event) string {
 	for i := range events {
 		e := &events[i]
 		entry := "  - rule: " + quote(rule.ID) + "\n"
-		actor, account := group.Actor(e), cmp.Or(e.Target.Account, e.Account)
+		actor, account := eventfield.Actor(e), cmp.Or(e.Target.Account, e.Account)
 		if slices.Contains(rule.Group.By, "principal.role") && e.Principal.Role != "" {
 			entry, account = entry+"    principal: "+quote(literal(e.Principal.Role))+"\n", e.Account
 		} else if who := cmp.Or(actor.URN, actor.ID, actor.Name, actor.Role); who != "" {

@@ -1,6 +1,6 @@
 package report
 
-import "github.com/tracewarden/tracewarden/internal/group"
+import "github.com/tracewarden/tracewarden/internal/correlate"
 
 const maxColumns = 48
 
@@ -14,7 +14,7 @@ type timeline struct {
 	Columns int              `json:"columns"`
 }
 
-func timelineOf(groups []*group.Group) timeline {
+func timelineOf(groups []*correlate.Group) timeline {
 	t := timeline{Counts: map[string][]int{}}
 	if len(groups) == 0 {
 		return t

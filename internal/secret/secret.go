@@ -7,7 +7,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/tracewarden/tracewarden/internal/tape"
+	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
 
 // Mask stands in for a secret.
@@ -36,16 +36,16 @@ func Redact(text string) string {
 	var (
 		out  strings.Builder
 		done int
-		walk func(name string, v tape.Value)
+		walk func(name string, v jsonindex.Value)
 	)
-	walk = func(name string, v tape.Value) {
+	walk = func(name string, v jsonindex.Value) {
 		for member, inner := range v.Members() {
 			walk(member, inner)
 		}
 		for item := range v.Items() {
 			walk(name, item)
 		}
-		if v.Kind() != tape.String {
+		if v.Kind() != jsonindex.String {
 			return
 		}
 		if before, masked := v.Text(), String(name, v.Text()); masked != before {
@@ -55,7 +55,7 @@ func Redact(text string) string {
 			done = v.Offset() + len(v.Raw())
 		}
 	}
-	walk("", new(tape.Parser).Document(text))
+	walk("", new(jsonindex.Parser).Document(text))
 	if done == 0 {
 		return text
 	}

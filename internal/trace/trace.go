@@ -10,7 +10,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/tracewarden/tracewarden/internal/field"
+	"github.com/tracewarden/tracewarden/internal/eventcodec"
+	"github.com/tracewarden/tracewarden/internal/eventfield"
 	"github.com/tracewarden/tracewarden/internal/lineage"
 	"github.com/tracewarden/tracewarden/normalize"
 )
@@ -94,9 +95,9 @@ func (t *Tracer) Add(e *normalize.Event) {
 	c := t.caller(&normalize.Event{Cloud: e.Cloud, Console: e.Console, Principal: e.Principal, Delegation: e.Delegation}, e.Time)
 	if asked {
 		c.asked, c.Event = true, &normalize.Event{}
-		_ = field.Unpack(string(field.PackClipped(nil, e, maxTextBytes)), c.Event) // It was just packed.
+		eventcodec.PackClipped(e, maxTextBytes).UnpackTrusted(c.Event)
 	}
-	c.add(Action{e.Service, e.Action, e.Outcome, e.ReadOnly != nil && *e.ReadOnly, 0}, field.Operation(e))
+	c.add(Action{e.Service, e.Action, e.Outcome, e.ReadOnly != nil && *e.ReadOnly, 0}, eventfield.Operation(e))
 	c.extend(e.Time, e.Time, e.Source.Address)
 }
 
@@ -104,12 +105,12 @@ const maxTextBytes = 2048
 
 func (t *Tracer) caller(e *normalize.Event, at time.Time) *caller {
 	var buffer [1024]byte
-	packed := field.PackClipped(buffer[:0], e, maxTextBytes)
+	packed := eventcodec.AppendClipped(buffer[:0], e, maxTextBytes)
 	c := t.callers[string(packed)]
 	if c == nil {
 		key := string(packed)
 		c = &caller{}
-		_ = field.Unpack(key, &c.event) // It was just packed.
+		eventcodec.Packed(key).UnpackTrusted(&c.event)
 		t.callers[key] = c
 	}
 	if at.After(c.event.Time) {

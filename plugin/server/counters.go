@@ -1,7 +1,7 @@
 package server
 
 import (
-	"github.com/tracewarden/tracewarden/internal/outbox"
+	"github.com/tracewarden/tracewarden/internal/sink/outbox"
 	"github.com/tracewarden/tracewarden/plugin/detectorv1"
 )
 

@@ -6,8 +6,8 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/tracewarden/tracewarden/internal/elastic"
-	"github.com/tracewarden/tracewarden/internal/outbox"
+	"github.com/tracewarden/tracewarden/internal/sink/elastic"
+	"github.com/tracewarden/tracewarden/internal/sink/outbox"
 )
 
 const (

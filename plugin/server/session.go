@@ -16,11 +16,11 @@ import (
 
 	"github.com/tracewarden/tracewarden/internal/alert"
 	"github.com/tracewarden/tracewarden/internal/config"
-	"github.com/tracewarden/tracewarden/internal/elastic"
 	"github.com/tracewarden/tracewarden/internal/engine"
-	"github.com/tracewarden/tracewarden/internal/field"
 	"github.com/tracewarden/tracewarden/internal/input"
-	"github.com/tracewarden/tracewarden/internal/outbox"
+	"github.com/tracewarden/tracewarden/internal/printable"
+	"github.com/tracewarden/tracewarden/internal/sink/elastic"
+	"github.com/tracewarden/tracewarden/internal/sink/outbox"
 	"github.com/tracewarden/tracewarden/internal/state"
 	"github.com/tracewarden/tracewarden/plugin/detectorv1"
 	"github.com/tracewarden/tracewarden/rules"
@@ -108,7 +108,7 @@ func (s *session) options(c *config.Config, set *rules.Set) engine.Options {
 }
 
 // wireText makes log text fit for protobuf, which takes only UTF-8, and for the host's log parser.
-func wireText(text string) string { return strings.ToValidUTF8(field.Clip(text, 2048), "\uFFFD") }
+func wireText(text string) string { return strings.ToValidUTF8(printable.Clip(text, 2048), "\uFFFD") }
 
 func (s *session) use(c *config.Config, set *rules.Set) {
 	s.mu.Lock()

@@ -14,7 +14,7 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/s3"
 	"github.com/aws/aws-sdk-go-v2/service/s3/types"
 
-	"github.com/tracewarden/tracewarden/internal/input"
+	"github.com/tracewarden/tracewarden/internal/source"
 )
 
 const (
@@ -39,14 +39,14 @@ type listing struct {
 
 	mu      sync.Mutex
 	objects []types.Object
-	failed  []input.Source
+	failed  []source.File
 	leftOut int
 }
 
 // List returns the objects at or below an s3:// or obs:// path, by key, and how
 // many folders it left out by their date. The error is for wrong usage; a store's
 // refusal becomes a failed source.
-func List(ctx context.Context, path string, o Options) (sources []input.Source, leftOut int, err error) {
+func List(ctx context.Context, path string, o Options) (sources []source.File, leftOut int, err error) {
 	scheme, rest, _ := strings.Cut(path, "://")
 	name, key, _ := strings.Cut(rest, "/")
 	if name == "" {
@@ -63,7 +63,7 @@ func List(ctx context.Context, path string, o Options) (sources []input.Source, 
 	}
 	switch {
 	case err != nil:
-		return []input.Source{input.Failed(path, brief(err))}, 0, nil
+		return []source.File{source.Failed(path, brief(err))}, 0, nil
 	case first == nil:
 		return nil, 0, errors.New("no object has this key or prefix")
 	case aws.ToString(first.Key) == key && !strings.HasSuffix(key, "/"):
@@ -124,7 +124,7 @@ func (l *listing) add(prefix string, page *s3.ListObjectsV2Output, err error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if err != nil {
-		l.failed = append(l.failed, input.Failed(l.base+prefix, brief(err)))
+		l.failed = append(l.failed, source.Failed(l.base+prefix, brief(err)))
 		return
 	}
 	for _, object := range page.Contents {

@@ -1,13 +1,16 @@
-package input
+package source
 
 import (
 	"context"
 	"io"
 )
 
-// ahead reads a stream in the background. Its Read returns when the context is
+// aheadBytes is the size of one buffer.
+const aheadBytes = 128 << 10
+
+// Ahead reads a stream in the background. Its Read returns when the context is
 // done, even while the stream blocks.
-type ahead struct {
+type Ahead struct {
 	ctx     context.Context
 	cancel  context.CancelFunc
 	full    chan []byte
@@ -17,12 +20,13 @@ type ahead struct {
 	rest    []byte
 }
 
-func readAhead(ctx context.Context, src io.Reader) *ahead {
+// ReadAhead starts reading src.
+func ReadAhead(ctx context.Context, src io.Reader) *Ahead {
 	const buffers = 4
-	a := &ahead{full: make(chan []byte, buffers), free: make(chan []byte, buffers)}
+	a := &Ahead{full: make(chan []byte, buffers), free: make(chan []byte, buffers)}
 	a.ctx, a.cancel = context.WithCancel(ctx)
 	for range buffers {
-		a.free <- make([]byte, readBytes)
+		a.free <- make([]byte, aheadBytes)
 	}
 	go func() {
 		defer close(a.full)
@@ -44,7 +48,7 @@ func readAhead(ctx context.Context, src io.Reader) *ahead {
 	return a
 }
 
-func (a *ahead) Read(p []byte) (int, error) {
+func (a *Ahead) Read(p []byte) (int, error) {
 	for len(a.rest) == 0 {
 		if a.current != nil {
 			a.free <- a.current
@@ -64,8 +68,8 @@ func (a *ahead) Read(p []byte) (int, error) {
 	return n, nil
 }
 
-// wait stops the reading and returns once the stream is no longer in use.
-func (a *ahead) wait() {
+// Wait stops the reading and returns once the stream is no longer in use.
+func (a *Ahead) Wait() {
 	a.cancel()
 	for open := true; open; {
 		_, open = <-a.full

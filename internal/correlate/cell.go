@@ -1,4 +1,4 @@
-package group
+package correlate
 
 import (
 	"cmp"
@@ -7,8 +7,9 @@ import (
 	"time"
 	"unique"
 
-	"github.com/tracewarden/tracewarden/internal/field"
+	"github.com/tracewarden/tracewarden/internal/eventcodec"
 	"github.com/tracewarden/tracewarden/internal/input"
+	"github.com/tracewarden/tracewarden/internal/printable"
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
@@ -34,8 +35,7 @@ func (m mark) hash() uint64 {
 
 // Evidence is one of a group's events.
 type Evidence struct {
-	// Event is in the form of field.Pack.
-	Event        string
+	Event        eventcodec.Packed
 	Step, Detail string
 	At           input.Place
 
@@ -50,7 +50,7 @@ func (a *Evidence) compare(b *Evidence) int {
 		return order
 	}
 	return cmp.Or(strings.Compare(a.Step, b.Step), len(b.Event)+len(b.Detail)-len(a.Event)-len(a.Detail),
-		strings.Compare(a.Event, b.Event), strings.Compare(a.Detail, b.Detail),
+		cmp.Compare(a.Event, b.Event), strings.Compare(a.Detail, b.Detail),
 		strings.Compare(a.At.File, b.At.File), a.At.Record-b.At.Record)
 }
 
@@ -119,14 +119,14 @@ func (s *summary) describe(m *Match, op uint64) (changed bool) {
 	packed := appendShown(buffer[:0], e)
 	place := m.At
 	place.File = unique.Make(place.File).Value() // It may point into a large buffer.
-	return s.keep(&Evidence{string(packed), m.Step, field.Clip(m.Detail, maxTextBytes), place, at, op, 0}) || changed
+	return s.keep(&Evidence{eventcodec.Packed(packed), m.Step, printable.Clip(m.Detail, maxTextBytes), place, at, op, 0}) || changed
 }
 
 // appendShown packs what an alert can show of an event.
 func appendShown(b []byte, e *normalize.Event) []byte {
 	shown := *e
 	shown.Resources, shown.Delegation, shown.Error.Message = nil, nil, ""
-	return field.PackClipped(b, &shown, maxTextBytes)
+	return eventcodec.AppendClipped(b, &shown, maxTextBytes)
 }
 
 // keep reports whether the evidence may have changed in more than its place.
@@ -177,7 +177,7 @@ func include(set []string, value string) []string {
 	if value == "" {
 		return set
 	}
-	value = field.Clip(value, maxTextBytes)
+	value = printable.Clip(value, maxTextBytes)
 	i, found := slices.BinarySearch(set, value)
 	if found || i == maxRelated {
 		return set

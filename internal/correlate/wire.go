@@ -1,4 +1,4 @@
-package group
+package correlate
 
 import (
 	"bytes"
@@ -8,7 +8,8 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/tracewarden/tracewarden/internal/field"
+	"github.com/tracewarden/tracewarden/internal/eventcodec"
+	"github.com/tracewarden/tracewarden/internal/printable"
 	"github.com/tracewarden/tracewarden/normalize"
 	"github.com/tracewarden/tracewarden/rules"
 )
@@ -17,7 +18,7 @@ import (
 // the distinct value's hash, the step and the detail with their lengths, and the event.
 func (m *Match) AppendWire(b []byte) []byte {
 	b = binary.BigEndian.AppendUint64(b, xxhash.Sum64String(m.Distinct))
-	for _, text := range [...]string{m.Step, field.Clip(m.Detail, maxTextBytes)} {
+	for _, text := range [...]string{m.Step, printable.Clip(m.Detail, maxTextBytes)} {
 		b = append(binary.BigEndian.AppendUint16(b, uint16(len(text))), text...)
 	}
 	return appendShown(b, m.Event)
@@ -42,5 +43,5 @@ func FromWire(set *rules.Set, name []byte, wire string, e *normalize.Event) (m M
 		*text, wire = wire[2:end], wire[end:]
 	}
 	m.Step, m.Detail = strings.Clone(m.Step), strings.Clone(m.Detail)
-	return m, field.Unpack(wire, e)
+	return m, eventcodec.Packed(wire).Unpack(e)
 }

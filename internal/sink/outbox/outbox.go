@@ -9,7 +9,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/tracewarden/tracewarden/internal/elastic"
+	"github.com/tracewarden/tracewarden/internal/sink/elastic"
 	"github.com/tracewarden/tracewarden/internal/state"
 )
 

@@ -1,4 +1,4 @@
-package field
+package eventcodec
 
 import (
 	"reflect"
@@ -8,6 +8,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/tracewarden/tracewarden/internal/eventfield"
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
@@ -39,7 +40,7 @@ func fill(v reflect.Value, name string) {
 func TestEveryFieldSurvivesPacking(t *testing.T) {
 	var want, got normalize.Event
 	fill(reflect.ValueOf(&want).Elem(), strings.Repeat("x", 120))
-	if err := Unpack(string(Pack(nil, &want)), &got); err != nil {
+	if err := Pack(&want).Unpack(&got); err != nil {
 		t.Fatal(err)
 	}
 	if diff := cmp.Diff(want, got); diff != "" {
@@ -48,47 +49,38 @@ func TestEveryFieldSurvivesPacking(t *testing.T) {
 }
 
 func TestTagsAreDistinct(t *testing.T) {
-	checkTags(t, eventLayout())
+	checkTags(t, eventfield.All())
 }
 
-func checkTags(t *testing.T, l *layout) {
+func checkTags(t *testing.T, fields []*eventfield.Field) {
 	taken := map[uint16]string{requestTag: "request", rawTag: "raw"}
-	for _, f := range l.fields {
-		if f.Kind == List {
-			checkTags(t, f.items)
+	for _, f := range fields {
+		if f.Kind == eventfield.List {
+			checkTags(t, f.Items)
 		}
-		if other, ok := taken[f.tag]; ok {
+		if other, ok := taken[f.Tag]; ok {
 			t.Errorf("%s and %s have the same tag", f.Name, other)
 		}
-		taken[f.tag] = f.Name
+		taken[f.Tag] = f.Name
 	}
 }
 
 func TestPackingMasksSecrets(t *testing.T) {
 	e := normalize.Event{Request: `{"password":"hunter2"}`, Raw: `{"response":"{\"credentials\":{\"sessionToken\":\"hunter2\"}}"}`}
-	if packed := string(Pack(nil, &e)); strings.Contains(packed, "hunter2") || strings.Count(packed, "REDACTED") != 2 {
+	if packed := string(Pack(&e)); strings.Contains(packed, "hunter2") || strings.Count(packed, "REDACTED") != 2 {
 		t.Errorf("packed as %q", packed)
 	}
 }
 
 func FuzzUnpack(f *testing.F) {
-	f.Add(string(Pack(nil, &normalize.Event{Action: "a", Time: time.Unix(9, 0), Resources: []normalize.Resource{{ID: "r"}}})))
+	f.Add(string(Pack(&normalize.Event{Action: "a", Time: time.Unix(9, 0), Resources: []normalize.Resource{{ID: "r"}}})))
 	f.Fuzz(func(t *testing.T, packed string) {
 		var first, second normalize.Event
-		if Unpack(packed, &first) != nil {
+		if Packed(packed).Unpack(&first) != nil {
 			return
 		}
-		if err := Unpack(string(Pack(nil, &first)), &second); err != nil || second.Action != first.Action {
+		if err := Pack(&first).Unpack(&second); err != nil || second.Action != first.Action {
 			t.Fatalf("repacked %q as %q: %v", first.Action, second.Action, err)
 		}
 	})
-}
-
-func TestExportsOfOneOperationAgree(t *testing.T) {
-	rest := normalize.Event{ID: "1", SharedID: "c", Action: "Microsoft.KeyVault/vaults/delete"}
-	diagnostic := normalize.Event{ID: "2", SharedID: "c", Action: "MICROSOFT.KEYVAULT/VAULTS/DELETE"}
-	other := normalize.Event{ID: "1", SharedID: "c", Action: "Microsoft.KeyVault/vaults/write"}
-	if Operation(&rest) != Operation(&diagnostic) || Operation(&rest) == Operation(&other) {
-		t.Error(Operation(&rest), Operation(&diagnostic), Operation(&other))
-	}
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/s3"
 	"github.com/aws/aws-sdk-go-v2/service/s3/types"
 
-	"github.com/tracewarden/tracewarden/internal/input"
+	"github.com/tracewarden/tracewarden/internal/source"
 )
 
 // prefetchBytes is the largest object that is fetched ahead, into memory. Larger ones stream.
@@ -28,8 +28,8 @@ type prefetch struct {
 }
 
 // sources returns the objects such that opening one starts the download of the next few.
-func (l *listing) sources() []input.Source {
-	sources, ahead := make([]input.Source, len(l.objects)), make([]prefetch, len(l.objects))
+func (l *listing) sources() []source.File {
+	sources, ahead := make([]source.File, len(l.objects)), make([]prefetch, len(l.objects))
 	small := func(i int) bool { return sources[i].Size <= prefetchBytes }
 	fetch := func(ctx context.Context, i int) {
 		p := &ahead[i]
@@ -44,7 +44,7 @@ func (l *listing) sources() []input.Source {
 		})
 	}
 	for i, object := range l.objects {
-		sources[i] = input.Source{Name: l.base + aws.ToString(object.Key), Size: aws.ToInt64(object.Size)}
+		sources[i] = source.File{Name: l.base + aws.ToString(object.Key), Size: aws.ToInt64(object.Size)}
 		sources[i].Open = func(ctx context.Context) (io.ReadCloser, error) {
 			for next := i; next < min(i+parallel, len(sources)); next++ {
 				if small(next) {

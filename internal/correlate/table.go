@@ -1,10 +1,10 @@
-// Package group turns matches into the groups that alerts report.
+// Package correlate turns matches into the groups that alerts report.
 //
 // Matches fall into cells: one rule, one key, one window-long slot of event
 // time. Adding to a cell is a set union, so order and duplicates cannot change
 // the result. A rule with "per" reports each cell; a rule with "within" reports
 // runs of neighbouring cells.
-package group
+package correlate
 
 import (
 	"cmp"
@@ -15,7 +15,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/tracewarden/tracewarden/internal/field"
+	"github.com/tracewarden/tracewarden/internal/eventfield"
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/normalize"
 	"github.com/tracewarden/tracewarden/rules"
@@ -66,7 +66,7 @@ func NewTable() *Table { return &Table{series: map[string]*series{}, notes: map[
 // Add records a match. It keeps nothing that m points to, except the rule.
 func (t *Table) Add(m *Match) {
 	var buffer [256]byte
-	name, op := m.AppendName(buffer[:0]), field.Operation(m.Event)
+	name, op := m.AppendName(buffer[:0]), eventfield.Operation(m.Event)
 
 	t.mu.Lock()
 	s := t.seriesOf(name, m.Rule, m.Note)

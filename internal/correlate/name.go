@@ -1,4 +1,4 @@
-package group
+package correlate
 
 import (
 	"cmp"
@@ -6,7 +6,7 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 
-	"github.com/tracewarden/tracewarden/internal/field"
+	"github.com/tracewarden/tracewarden/internal/eventfield"
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
@@ -32,20 +32,12 @@ func (m *Match) AppendName(b []byte) []byte {
 		case "principal":
 			b = appendIdentity(b, &e.Principal)
 		case "origin":
-			b = appendIdentity(b, Actor(e))
+			b = appendIdentity(b, eventfield.Actor(e))
 		default:
-			b = appendPart(b, field.Named(name).Text(e))
+			b = appendPart(b, eventfield.Named(name).Text(e))
 		}
 	}
 	return b
-}
-
-// Actor returns who is behind an event: its origin, or else its principal.
-func Actor(e *normalize.Event) *normalize.Principal {
-	if e.Origin.Kind != "" {
-		return &e.Origin
-	}
-	return &e.Principal
 }
 
 // appendIdentity uses what every record of a principal has, and what

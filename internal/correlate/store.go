@@ -1,4 +1,4 @@
-package group
+package correlate
 
 import (
 	"encoding/binary"
@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tracewarden/tracewarden/internal/field"
+	"github.com/tracewarden/tracewarden/internal/eventcodec"
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/internal/state"
 	"github.com/tracewarden/tracewarden/normalize"
@@ -160,10 +160,10 @@ func (c *cell) restoreEvidence(part uint64, value []byte) error {
 	if err := json.Unmarshal(value, &stored); err != nil {
 		return err
 	}
-	if err := field.Unpack(string(stored.Event), &e); err != nil {
+	if err := eventcodec.Packed(string(stored.Event)).Unpack(&e); err != nil {
 		return err
 	}
-	c.keep(&Evidence{string(stored.Event), stored.Step, stored.Detail, stored.At, e.Time.UnixMicro(), stored.Operation, part})
+	c.keep(&Evidence{eventcodec.Packed(stored.Event), stored.Step, stored.Detail, stored.At, e.Time.UnixMicro(), stored.Operation, part})
 	c.stored, c.parts = append(c.stored, part), part
 	return nil
 }

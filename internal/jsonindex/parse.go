@@ -1,10 +1,10 @@
-// Package tape parses JSON into a flat index over the original text.
+// Package jsonindex parses JSON into a flat index over the original text.
 //
 // It exists because reading logs needs three things that the general-purpose
 // parsers do not offer together: parsing the front of a buffer and saying
 // whether more input would help, the exact text and offset of every value, and
 // no allocation for a record that is only glanced at.
-package tape
+package jsonindex
 
 import (
 	"encoding/binary"
