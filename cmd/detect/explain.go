@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -15,11 +14,15 @@ import (
 	"github.com/tracewarden/tracewarden/rules"
 )
 
+// explain is the command's flags and state.
+type explain struct {
+	*reading
+	config  configFlags
+	ruleIDs []string
+}
+
 func (a *app) explain() *cobra.Command {
-	var (
-		flags configFlags
-		ids   []string
-	)
+	x := &explain{}
 	cmd := &cobra.Command{
 		Use:   "explain EVENT_ID [PATH...]",
 		Short: "Say why an event did or did not fire a rule",
@@ -28,40 +31,51 @@ exception that silenced it, or the threshold that was not reached.
 
 Give the same paths and configuration as to scan. Without --rule, every rule that matched is explained.`,
 		Example: "  detect explain --rule critical_operation_without_mfa EVENT_ID logs/",
+		RunE:    x.run,
 	}
-	r := a.newReading(cmd)
-	flags.addRules(cmd)
-	flags.addRuleChoice(cmd, &ids, "explain the rules with these `ids`")
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if len(args) == 0 || args[0] == "" {
-			return errors.New("give an event's id; see detect explain --help")
-		}
-		c, set, err := flags.loadRules()
-		if err != nil {
-			return err
-		}
-		only := make([]*rules.Rule, len(ids))
-		for i, id := range ids {
-			if only[i], err = set.Rule(id); err != nil {
-				return err
-			}
-		}
-		if err := r.list(cmd, args[1:]); err != nil {
-			return err
-		}
-		x := authoring.NewExplainer(args[0], engine.Options{Rules: set, Exceptions: c.Exceptions, Reject: r.reject}, runtime.GOMAXPROCS(0))
-		if err := r.read(cmd.Context(), x.Handlers(), true); err != nil {
-			return err
-		}
-		_, stats, err := x.Finish()
-		if err != nil {
-			return a.incomplete("%v", err)
-		}
-		lines := x.Lines(only, output.StyleOf(os.Stdout))
-		if len(lines) == 0 {
-			err = fmt.Errorf("none of the %s has the id %q; detect normalize shows the ids", output.Count(stats.Events, "event"), args[0])
-		}
-		return cmp.Or(err, a.wrote(output.Lines(os.Stdout, lines)), r.outcome(cmd.Context(), &stats))
-	}
+	x.reading = a.newReading(cmd)
+	x.config.addRules(cmd)
+	x.config.addRuleChoice(cmd, &x.ruleIDs, "explain the rules with these `ids`")
 	return cmd
+}
+
+func (x *explain) run(cmd *cobra.Command, args []string) error {
+	if len(args) == 0 || args[0] == "" {
+		return errors.New("give an event's id; see detect explain --help")
+	}
+	eventID := args[0]
+	c, set, err := x.config.loadRules()
+	if err != nil {
+		return err
+	}
+	var chosen []*rules.Rule
+	for _, id := range x.ruleIDs {
+		rule, err := set.Rule(id)
+		if err != nil {
+			return err
+		}
+		chosen = append(chosen, rule)
+	}
+	if err := x.list(cmd, args[1:]); err != nil {
+		return err
+	}
+
+	options := engine.Options{Rules: set, Exceptions: c.Exceptions, Reject: x.reject}
+	explainer := authoring.NewExplainer(eventID, options, runtime.GOMAXPROCS(0))
+	if err := x.read(cmd.Context(), explainer.Handlers(), withProgressBar); err != nil {
+		return err
+	}
+	_, stats, err := explainer.Finish()
+	if err != nil {
+		return x.incomplete("%v", err)
+	}
+	lines := explainer.Lines(chosen, output.StyleOf(os.Stdout))
+	var problems firstError
+	if len(lines) == 0 {
+		events := output.Count(stats.Events, "event")
+		problems.note(fmt.Errorf("none of the %s has the id %q; detect normalize shows the ids", events, eventID))
+	}
+	problems.note(x.wrote(output.Lines(os.Stdout, lines)))
+	problems.note(x.outcome(cmd.Context(), &stats))
+	return problems.err
 }

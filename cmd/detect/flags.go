@@ -14,50 +14,61 @@ import (
 	"github.com/tracewarden/tracewarden/rules"
 )
 
-// checked is a flag whose value is parsed as it is set.
-type checked struct {
-	kind, text string
-	parse      func(string) error
+// A checkedValue is a flag's value that is parsed as it is set.
+type checkedValue struct {
+	kind  string // stands for the value in the help
+	text  string
+	parse func(string) error
 }
 
-func (c *checked) String() string { return c.text }
-func (c *checked) Type() string   { return c.kind }
-func (c *checked) Set(text string) error {
-	c.text = text
-	return c.parse(text)
+func (v *checkedValue) String() string { return v.text }
+
+func (v *checkedValue) Type() string { return v.kind }
+
+func (v *checkedValue) Set(text string) error {
+	v.text = text
+	return v.parse(text)
 }
 
 func complete(cmd *cobra.Command, flag string, choices ...string) {
-	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)))
+	completions := cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, completions))
 }
 
 // choiceFlag adds a flag whose default is the first choice.
 func choiceFlag(cmd *cobra.Command, flags *pflag.FlagSet, value *string, name, usage string, choices ...string) {
 	*value = choices[0]
-	flags.Var(&checked{"format", choices[0], func(text string) error {
-		if *value = text; !slices.Contains(choices, text) {
+	parse := func(text string) error {
+		if !slices.Contains(choices, text) {
 			return errors.New("the choices are " + strings.Join(choices, ", "))
 		}
+		*value = text
 		return nil
-	}}, name, usage+" "+strings.Join(choices, "|"))
+	}
+	flags.Var(&checkedValue{kind: "format", text: *value, parse: parse}, name, usage+" "+strings.Join(choices, "|"))
 	complete(cmd, name, choices...)
 }
 
 func severityFlag(cmd *cobra.Command, value *rules.Severity, name, usage string) {
-	cmd.Flags().Var(&checked{kind: "severity", parse: func(text string) error { return value.UnmarshalText([]byte(text)) }}, name, usage)
+	parse := func(text string) error { return value.UnmarshalText([]byte(text)) }
+	cmd.Flags().Var(&checkedValue{kind: "severity", parse: parse}, name, usage)
 	complete(cmd, name, "low", "medium", "high", "critical")
 }
 
 // timeFlags adds --since and --until. A day is included as a whole.
 func timeFlags(cmd *cobra.Command, since, until *time.Time) {
-	cmd.Flags().Var(&checked{kind: "time", parse: func(text string) (err error) {
+	parseSince := func(text string) (err error) {
 		*since, _, err = strictyaml.ParseTime(text)
 		return err
-	}}, "since", "leave out events before this UTC day or RFC 3339 time")
-	cmd.Flags().Var(&checked{kind: "time", parse: func(text string) (err error) {
+	}
+	parseUntil := func(text string) (err error) {
 		_, *until, err = strictyaml.ParseTime(text)
 		return err
-	}}, "until", "leave out events after this UTC day, or from this time on")
+	}
+	cmd.Flags().Var(&checkedValue{kind: "time", parse: parseSince}, "since",
+		"leave out events before this UTC day or RFC 3339 time")
+	cmd.Flags().Var(&checkedValue{kind: "time", parse: parseUntil}, "until",
+		"leave out events after this UTC day, or from this time on")
 }
 
 // configFlags are the flags that choose or override the configuration.
@@ -73,12 +84,14 @@ func (f *configFlags) addFile(cmd *cobra.Command) {
 
 func (f *configFlags) addRules(cmd *cobra.Command) {
 	f.addFile(cmd)
-	cmd.Flags().StringArrayVar(&f.folders, "rules", nil, "add or replace rules and data from this `folder` (repeatable)")
+	cmd.Flags().StringArrayVar(&f.folders, "rules", nil,
+		"add or replace rules and data from this `folder` (repeatable)")
 	cobra.CheckErr(cmd.MarkFlagDirname("rules"))
 }
 
 func (f *configFlags) addElasticsearch(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&f.elasticsearch, "elasticsearch", "", "write alerts to the Elasticsearch or OpenSearch at this `URL`")
+	cmd.Flags().StringVar(&f.elasticsearch, "elasticsearch", "",
+		"write alerts to the Elasticsearch or OpenSearch at this `URL`")
 }
 
 func (f *configFlags) load() (*config.Config, error) {
@@ -86,7 +99,8 @@ func (f *configFlags) load() (*config.Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	if c.RuleFolders = append(c.RuleFolders, f.folders...); f.elasticsearch != "" {
+	c.RuleFolders = append(c.RuleFolders, f.folders...)
+	if f.elasticsearch != "" {
 		c.Elasticsearch.URL = f.elasticsearch
 	}
 	return c, nil

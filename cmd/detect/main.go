@@ -3,6 +3,7 @@ package main
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -32,6 +33,15 @@ const (
 
 func (c exitCode) Error() string { return fmt.Sprintf("exit code %d", int(c)) }
 
+// A firstError keeps the first error of steps that all run, whatever becomes of the others.
+type firstError struct{ err error }
+
+func (f *firstError) note(err error) {
+	if f.err == nil {
+		f.err = err
+	}
+}
+
 // app is what all commands share.
 type app struct {
 	status    *output.Status
@@ -58,11 +68,14 @@ func run() int {
 	a := &app{status: output.NewStatus(os.Stderr)}
 	a.log = textLogger(a.status)
 	err := a.root().ExecuteContext(ctx)
-	if code, ok := errors.AsType[exitCode](err); ok || err == nil {
+	if err == nil {
+		return 0
+	}
+	if code, ok := errors.AsType[exitCode](err); ok {
 		return int(code)
 	}
-	for line := range strings.Lines(err.Error()) {
-		if line = strings.TrimRight(line, "\n"); line != "" {
+	for line := range strings.SplitSeq(err.Error(), "\n") {
+		if line != "" {
 			a.log.Error().Msg(strings.ReplaceAll(line, "\t", "    "))
 		}
 	}
@@ -111,9 +124,12 @@ func version() string {
 func textLogger(status *output.Status) zerolog.Logger {
 	escaped := func(value any) string { return printable.Text(fmt.Sprint(value)) }
 	return zerolog.New(zerolog.ConsoleWriter{
-		Out: status, NoColor: true, PartsOrder: []string{zerolog.MessageFieldName},
-		FormatMessage:    func(message any) string { return "detect: " + escaped(message) },
-		FormatFieldValue: escaped, FormatErrFieldValue: escaped,
+		Out:                 status,
+		NoColor:             true,
+		PartsOrder:          []string{zerolog.MessageFieldName},
+		FormatMessage:       func(message any) string { return "detect: " + escaped(message) },
+		FormatFieldValue:    escaped,
+		FormatErrFieldValue: escaped,
 	}).Level(zerolog.InfoLevel)
 }
 
@@ -125,7 +141,8 @@ func (a *app) summarize(lines []output.Line) {
 		}
 		return
 	}
-	_ = output.Lines(a.status, append([]string{""}, a.status.Style.Labelled(lines)...)) // There is nowhere left to report to.
+	text := append([]string{""}, a.status.Style.Labelled(lines)...)
+	_ = output.Lines(a.status, text) // If stderr fails, there is nowhere left to say so.
 }
 
 // wrote turns an error in writing results into an exit code. A reader that went away is no fault.
@@ -136,7 +153,17 @@ func (a *app) wrote(err error) error {
 	return a.incomplete("writing the results: %v", err)
 }
 
+// incomplete logs why the result is not whole, and returns the exit code for that.
 func (a *app) incomplete(format string, args ...any) error {
 	a.log.Error().Msgf(format, args...)
 	return exitIncomplete
+}
+
+func printJSON(value any) error {
+	text, err := json.MarshalIndent(value, "", "  ")
+	if err != nil {
+		return err
+	}
+	_, err = os.Stdout.Write(append(printable.JSON(text), '\n'))
+	return err
 }

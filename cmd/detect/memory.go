@@ -7,8 +7,14 @@ import (
 	"runtime/metrics"
 )
 
-// garbageAllowance is how much garbage may gather between collections.
-const garbageAllowance = 64 << 20
+const (
+	// garbageAllowance is how much garbage may gather between collections.
+	garbageAllowance = 64 << 20
+	// leastPercent lets a large heap grow by more than that, so that collections do not take all the time.
+	leastPercent = 33
+	// smallestHeap stands for the live heap until the first collection has measured it.
+	smallestHeap = 4 << 20
+)
 
 // paceCollector lets a small heap grow by garbageAllowance, where Go would
 // collect each time it doubles. Every collection has to walk the compiled rules,
@@ -17,10 +23,10 @@ func paceCollector() {
 	if os.Getenv("GOGC") != "" {
 		return
 	}
-	const leastPercent, smallestHeap = 33, 4 << 20
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(live)
-	debug.SetGCPercent(max(leastPercent, int(100*garbageAllowance/max(live[0].Value.Uint64(), smallestHeap))))
+	heap := max(live[0].Value.Uint64(), smallestHeap)
+	debug.SetGCPercent(max(leastPercent, int(100*garbageAllowance/heap)))
 	// The cleanup runs after the next collection.
 	runtime.AddCleanup(new([64]byte), func(struct{}) { paceCollector() }, struct{}{})
 }

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"io"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -24,35 +25,60 @@ This is what rules see as input, less origin, chain, request and raw.`,
 		Example: `  detect normalize testdata/demo | jq -r .principal.kind | sort | uniq -c`,
 	}
 	r := a.newReading(cmd)
-	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
-		if err := r.list(cmd, paths); err != nil {
-			return err
-		}
-		ctx, stop := context.WithCancel(cmd.Context())
-		defer stop()
-		cmd.SetContext(ctx)
-		var (
-			line     bytes.Buffer
-			writeErr error
-		)
-		out, encoder := bufio.NewWriterSize(os.Stdout, 64<<10), json.NewEncoder(&line)
-		encoder.SetEscapeHTML(false)
-		stats, err := r.each(cmd, 1, func(e *normalize.Event, _ input.Place) {
-			if line.Reset(); writeErr == nil {
-				writeErr = encoder.Encode(e)
-			}
-			if _, err := out.Write(printable.JSON(line.Bytes())); err != nil || writeErr != nil {
-				stop()
-			}
-		})
-		if err != nil {
-			return err
-		}
-		if err := cmp.Or(out.Flush(), writeErr); err != nil {
-			return a.wrote(err)
-		}
-		a.summarize(r.summary(stats))
-		return r.outcome(ctx, stats)
-	}
+	cmd.RunE = r.printEvents
 	return cmd
+}
+
+func (r *reading) printEvents(cmd *cobra.Command, paths []string) error {
+	if err := r.list(cmd, paths); err != nil {
+		return err
+	}
+	ctx, stopReading := context.WithCancel(cmd.Context())
+	defer stopReading()
+	printer := newEventPrinter(os.Stdout)
+	stats, err := r.each(ctx, 1, func(e *normalize.Event, _ input.Place) {
+		printer.print(e)
+		if printer.err != nil {
+			stopReading()
+		}
+	})
+	if err != nil {
+		return err
+	}
+	if err := printer.flush(); err != nil {
+		return r.wrote(err)
+	}
+	r.summarize(r.summary(stats))
+	return r.outcome(ctx, stats)
+}
+
+// An eventPrinter writes events as JSON lines. After an error it writes no more.
+type eventPrinter struct {
+	out     *bufio.Writer
+	line    bytes.Buffer
+	encoder *json.Encoder
+	err     error
+}
+
+func newEventPrinter(out io.Writer) *eventPrinter {
+	p := &eventPrinter{out: bufio.NewWriterSize(out, 64<<10)}
+	p.encoder = json.NewEncoder(&p.line)
+	p.encoder.SetEscapeHTML(false)
+	return p
+}
+
+func (p *eventPrinter) print(e *normalize.Event) {
+	if p.err != nil {
+		return
+	}
+	p.line.Reset()
+	p.err = p.encoder.Encode(e)
+	if p.err == nil {
+		_, p.err = p.out.Write(printable.JSON(p.line.Bytes()))
+	}
+}
+
+func (p *eventPrinter) flush() error {
+	flushErr := p.out.Flush()
+	return cmp.Or(flushErr, p.err)
 }

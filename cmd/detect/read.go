@@ -23,29 +23,38 @@ import (
 // maxShownPerFile caps the rejections that stderr names for one file.
 const maxShownPerFile = 20
 
+// A progressBar says whether reading shows one, if stderr is a terminal.
+type progressBar bool
+
+const (
+	withProgressBar    progressBar = true
+	withoutProgressBar progressBar = false
+)
+
 // reading is the input side of the commands that take paths.
 type reading struct {
 	*app
 	rejectedPath   string
 	bucket         bucket.Options
-	sources        []source.File
+	files          []source.File
 	foldersLeftOut int
 
-	mu       sync.Mutex
-	shown    map[string]int
-	rejected *os.File
+	mu       sync.Mutex     // guards the rest, since workers reject input concurrently
+	shown    map[string]int // by file, its rejections so far
+	rejected *os.File       // that of --rejected
 	saveErr  error
 }
 
 func (a *app) newReading(cmd *cobra.Command) *reading {
 	r := &reading{app: a, shown: map[string]int{}}
-	cmd.Flags().StringVar(&r.rejectedPath, "rejected", "", "save rejected records, with place and cause, to this `file`")
+	cmd.Flags().StringVar(&r.rejectedPath, "rejected", "",
+		"save rejected records, with place and cause, to this `file`")
 	cmd.Flags().StringVar(&r.bucket.Endpoint, "endpoint", "", "reach s3:// and obs:// paths at this `URL`")
 	cmd.Flags().StringVar(&r.bucket.Region, "region", "", "the `region` of s3:// and obs:// paths")
 	return r
 }
 
-// list finds the sources. A path that does not exist is bad usage if no other does.
+// list finds the files. A path that does not exist is bad usage if no other does.
 func (r *reading) list(cmd *cobra.Command, paths []string) error {
 	if len(paths) == 0 {
 		if output.StyleOf(os.Stdin).Terminal {
@@ -58,15 +67,17 @@ func (r *reading) list(cmd *cobra.Command, paths []string) error {
 	for _, path := range paths {
 		if path == "-" {
 			if !stdinTaken {
-				r.sources, stdinTaken = append(r.sources, source.Stream("stdin", os.Stdin)), true
+				r.files = append(r.files, source.Stream("stdin", os.Stdin))
+				stdinTaken = true
 			}
 			continue
 		}
 		found, err := r.find(cmd.Context(), path)
 		if err != nil {
-			missing, found = append(missing, fmt.Errorf("%s: %w", path, err)), []source.File{source.Failed(path, err)}
+			missing = append(missing, fmt.Errorf("%s: %w", path, err))
+			found = []source.File{source.Failed(path, err)}
 		}
-		r.sources = append(r.sources, found...)
+		r.files = append(r.files, found...)
 	}
 	if len(missing) == len(paths) {
 		return errors.Join(missing...)
@@ -78,72 +89,91 @@ func (r *reading) find(ctx context.Context, path string) ([]source.File, error) 
 	if !bucket.IsPath(path) {
 		return source.List(path)
 	}
-	sources, leftOut, err := bucket.List(ctx, path, r.bucket)
+	files, leftOut, err := bucket.List(ctx, path, r.bucket)
 	r.foldersLeftOut += leftOut
-	return sources, err
+	return files, err
 }
 
 // summary says what was read, skipped and rejected.
 func (r *reading) summary(stats *engine.Stats) []output.Line {
-	lines := output.InputSummary(stats, len(r.sources))
+	lines := output.InputSummary(stats, len(r.files))
 	if r.foldersLeftOut > 0 {
-		lines = append(lines, output.Line{Label: "Not read", Text: output.Count(r.foldersLeftOut, "bucket folder") + " dated outside --since and --until"})
+		text := output.Count(r.foldersLeftOut, "bucket folder") + " dated outside --since and --until"
+		lines = append(lines, output.Line{Label: "Not read", Text: text})
 	}
 	return lines
 }
 
-// read runs the handlers over the sources, with a progress bar if wanted.
-func (r *reading) read(ctx context.Context, handlers []input.Handler, bar bool) (err error) {
+// read runs the handlers over the files.
+func (r *reading) read(ctx context.Context, handlers []input.Handler, bar progressBar) error {
 	if r.rejectedPath != "" {
-		if r.rejected, err = r.create(r.rejectedPath); err != nil {
+		file, err := r.create(r.rejectedPath)
+		if err != nil {
 			return fmt.Errorf("--rejected: %w", err)
 		}
-		defer func() { r.saveErr = errors.Join(r.saveErr, r.rejected.Close()) }()
+		r.rejected = file
+		defer func() { r.saveErr = errors.Join(r.saveErr, file.Close()) }()
 	}
-	var (
-		done  atomic.Int64
-		total int64
-	)
-	for _, s := range r.sources {
-		total += s.Size
+	var bytesRead atomic.Int64
+	if bar == withProgressBar && r.logFormat != "json" {
+		var total int64
+		for _, f := range r.files {
+			total += f.Size
+		}
+		removeBar := r.status.Progress(&bytesRead, total)
+		defer removeBar()
 	}
-	if bar && r.logFormat != "json" {
-		defer r.status.Progress(&done, total)()
-	}
-	input.ReadAll(ctx, r.sources, handlers, &done)
+	input.ReadAll(ctx, r.files, handlers, &bytesRead)
 	return nil
 }
 
 // create opens a file for results, unless it is one of the inputs.
 func (r *reading) create(path string) (*os.File, error) {
-	if existing, err := os.Stat(path); err == nil && existing.Mode().IsRegular() {
-		for _, s := range r.sources {
-			if s.Size != existing.Size() {
-				continue
-			}
-			if source, err := os.Stat(s.Name); err == nil && os.SameFile(source, existing) {
-				return nil, fmt.Errorf("%s is also an input; choose a file outside the scanned paths", path)
-			}
-		}
+	if r.isInput(path) {
+		return nil, fmt.Errorf("%s is also an input; choose a file outside the scanned paths", path)
 	}
 	return os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
 }
 
+func (r *reading) isInput(path string) bool {
+	existing, err := os.Stat(path)
+	if err != nil || !existing.Mode().IsRegular() {
+		return false
+	}
+	for _, f := range r.files {
+		if f.Size != existing.Size() { // This spares a system call for nearly every file.
+			continue
+		}
+		if info, err := os.Stat(f.Name); err == nil && os.SameFile(info, existing) {
+			return true
+		}
+	}
+	return false
+}
+
+// reject tells of unreadable input on stderr, and saves it if asked to.
 func (r *reading) reject(rejection input.Rejection) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	switch r.shown[rejection.File]++; {
-	case r.shown[rejection.File] <= maxShownPerFile:
+	r.shown[rejection.File]++
+	switch n := r.shown[rejection.File]; {
+	case n <= maxShownPerFile:
 		r.log.Warn().Msgf("%s: %s", rejection.Place, rejection.Cause)
-	case r.shown[rejection.File] == maxShownPerFile+1:
+	case n == maxShownPerFile+1:
 		r.log.Warn().Msgf("%s: more is rejected; --rejected FILE saves it all", rejection.File)
 	}
 	if r.rejected != nil && r.saveErr == nil {
-		var line []byte
-		if line, r.saveErr = json.Marshal(rejection); r.saveErr == nil {
-			_, r.saveErr = r.rejected.Write(append(printable.JSON(line), '\n'))
-		}
+		r.saveErr = r.save(rejection)
 	}
+}
+
+func (r *reading) save(rejection input.Rejection) error {
+	line, err := json.Marshal(rejection)
+	if err != nil {
+		return err
+	}
+	_, err = r.rejected.Write(append(printable.JSON(line), '\n'))
+	return err
 }
 
 // outcome says what keeps the result from being complete, if anything does.
@@ -154,23 +184,29 @@ func (r *reading) outcome(ctx context.Context, stats *engine.Stats) error {
 	case r.saveErr != nil:
 		return r.incomplete("saving rejected records: %v", r.saveErr)
 	case stats.Events == 0:
-		return r.incomplete("no events were found in %s", output.Count(len(r.sources), "file"))
+		return r.incomplete("no events were found in %s", output.Count(len(r.files), "file"))
 	case stats.Rejected > 0:
 		return r.incomplete("the result is incomplete, as some input was rejected")
 	}
 	return nil
 }
 
+// An eventFunc is given events that are only lent to it, as to an [input.Handler].
+type eventFunc func(*normalize.Event, input.Place)
+
 // each calls a function for every event, from that many goroutines.
-func (r *reading) each(cmd *cobra.Command, workers int, event func(*normalize.Event, input.Place)) (*engine.Stats, error) {
+func (r *reading) each(ctx context.Context, workers int, event eventFunc) (*engine.Stats, error) {
 	var handlers []input.Handler
-	counters := make([]counter, workers)
+	counters := make([]countingHandler, workers)
 	for i := range counters {
-		counters[i] = counter{engine.Tally{Rejected: r.reject}, event}
+		counters[i] = countingHandler{Tally: engine.Tally{Rejected: r.reject}, event: event}
 		handlers = append(handlers, &counters[i])
 	}
-	// With one worker, results are printed while reading, and would run into the bar.
-	err := r.read(cmd.Context(), handlers, workers > 1 || !output.StyleOf(os.Stdout).Terminal)
+	bar := withProgressBar
+	if workers == 1 && output.StyleOf(os.Stdout).Terminal { // Results are then printed while reading.
+		bar = withoutProgressBar
+	}
+	err := r.read(ctx, handlers, bar)
 	stats := &engine.Stats{}
 	for i := range counters {
 		stats.Merge(&counters[i].Stats)
@@ -178,12 +214,12 @@ func (r *reading) each(cmd *cobra.Command, workers int, event func(*normalize.Ev
 	return stats, err
 }
 
-type counter struct {
+type countingHandler struct {
 	engine.Tally
-	event func(*normalize.Event, input.Place)
+	event eventFunc
 }
 
-func (c *counter) Event(e *normalize.Event, at input.Place) {
-	c.Count(e)
-	c.event(e, at)
+func (h *countingHandler) Event(e *normalize.Event, at input.Place) {
+	h.Count(e)
+	h.event(e, at)
 }

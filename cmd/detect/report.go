@@ -22,8 +22,9 @@ func (s *scan) openReport(o *engine.Options) (*reportFile, error) {
 	if err != nil {
 		return nil, fmt.Errorf("--report: %w", err)
 	}
-	r := &reportFile{report.NewCollector(), file}
-	o.Observe, o.Reject = r.Observe, func(rejection input.Rejection) {
+	r := &reportFile{Collector: report.NewCollector(), file: file}
+	o.Observe = r.Observe
+	o.Reject = func(rejection input.Rejection) {
 		s.reject(rejection)
 		r.Reject(rejection)
 	}
@@ -34,8 +35,11 @@ func (s *scan) openReport(o *engine.Options) (*reportFile, error) {
 // of the result's stats, which hold the report's census until then.
 func (s *scan) writeReport(r *reportFile, result *report.Scan) error {
 	r.TakeCensus(result.Stats)
-	result.Version, result.Input = version(), s.summary(result.Stats)
-	if err := cmp.Or(r.Write(r.file, result), r.file.Close()); err != nil {
+	result.Version = version()
+	result.Input = s.summary(result.Stats)
+	writeErr := r.Write(r.file, result)
+	closeErr := r.file.Close()
+	if err := cmp.Or(writeErr, closeErr); err != nil {
 		return s.incomplete("writing the report: %v", err)
 	}
 	return nil

@@ -1,16 +1,15 @@
 package main
 
 import (
+	"context"
 	"errors"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tracewarden/tracewarden/internal/output"
 	"github.com/tracewarden/tracewarden/internal/sink/elastic"
+	"github.com/tracewarden/tracewarden/internal/sink/undelivered"
 )
-
-const undeliveredFile = "tracewarden-undelivered.ndjson"
 
 func (a *app) resend() *cobra.Command {
 	var flags configFlags
@@ -22,32 +21,11 @@ taken out of FILE (by default ` + undeliveredFile + `). It is safe to repeat.`,
 		Example: "  detect resend --elasticsearch https://search.example.com:9200",
 		Args:    cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			c, err := flags.load()
-			if err != nil {
-				return err
+			path := undeliveredFile
+			if len(args) > 0 {
+				path = args[0]
 			}
-			if c.Elasticsearch.URL == "" {
-				return errors.New("give --elasticsearch URL, or elasticsearch.url in the configuration")
-			}
-			writer, err := elastic.New(c.Elasticsearch, a.log)
-			if err != nil {
-				return err
-			}
-			defer writer.Close()
-			path := append(args, undeliveredFile)[0]
-			sent, left, err := writer.Resend(cmd.Context(), path)
-			if _, damaged := errors.AsType[*elastic.DamagedError](err); err != nil && !damaged && sent+len(left) == 0 {
-				return err
-			}
-			a.reportFailures(left)
-			a.summarize([]output.Line{{Label: "Stored", Text: fmt.Sprintf("%s of %s in Elasticsearch", output.Number(sent), output.Count(sent+len(left), "alert"))}})
-			switch {
-			case err != nil:
-				return a.incomplete("%v", err)
-			case len(left) > 0:
-				return a.incomplete("%s not delivered, and still in %s", output.Count(len(left), "alert"), path)
-			}
-			return nil
+			return a.runResend(cmd.Context(), &flags, path)
 		},
 	}
 	flags.addFile(cmd)
@@ -55,16 +33,34 @@ taken out of FILE (by default ` + undeliveredFile + `). It is safe to repeat.`,
 	return cmd
 }
 
-// reportFailures logs the first few different causes, and returns the documents.
-func (a *app) reportFailures(failures []elastic.Failure) (docs []elastic.Document) {
-	const maxCauses = 5
-	causes := map[string]bool{}
-	for _, f := range failures {
-		if cause := f.Err.Error(); !causes[cause] && len(causes) < maxCauses {
-			causes[cause] = true
-			a.log.Error().Msg(cause)
-		}
-		docs = append(docs, f.Document)
+func (a *app) runResend(ctx context.Context, flags *configFlags, path string) error {
+	c, err := flags.load()
+	if err != nil {
+		return err
 	}
-	return docs
+	if c.Elasticsearch.URL == "" {
+		return errors.New("give --elasticsearch URL, or elasticsearch.url in the configuration")
+	}
+	writer, err := elastic.New(c.Elasticsearch, a.log)
+	if err != nil {
+		return err
+	}
+	defer writer.Close()
+
+	result, err := undelivered.Resend(ctx, path, writer)
+	tried := result.Sent + len(result.Left)
+	_, damaged := errors.AsType[*undelivered.DamagedError](err)
+	if err != nil && !damaged && tried == 0 { // The file is missing, or is not one of ours.
+		return err
+	}
+	causes := causeLog{log: a.log}
+	causes.show(result.Left)
+	a.summarize([]output.Line{storedLine(result.Sent, tried)})
+	switch {
+	case err != nil:
+		return a.incomplete("%v", err)
+	case len(result.Left) > 0:
+		return a.incomplete("%s not delivered, and still in %s", output.Count(len(result.Left), "alert"), path)
+	}
+	return nil
 }

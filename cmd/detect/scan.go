@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"maps"
 	"os"
@@ -12,8 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tracewarden/tracewarden/internal/alert"
-	"github.com/tracewarden/tracewarden/internal/correlate"
+	"github.com/tracewarden/tracewarden/internal/config"
 	"github.com/tracewarden/tracewarden/internal/engine"
 	"github.com/tracewarden/tracewarden/internal/output"
 	"github.com/tracewarden/tracewarden/internal/report"
@@ -21,14 +19,18 @@ import (
 	"github.com/tracewarden/tracewarden/rules"
 )
 
+// scan is the command's flags and state.
 type scan struct {
 	*reading
-	config              configFlags
-	format, undelivered string
-	reportPath          string
-	failOn, minSeverity rules.Severity
-	only                []string
-	since, until        time.Time
+	config      configFlags
+	format      string
+	undelivered string
+	reportPath  string
+	failOn      rules.Severity
+	minSeverity rules.Severity
+	only        []string
+	since       time.Time
+	until       time.Time
 }
 
 func (a *app) scan() *cobra.Command {
@@ -57,8 +59,10 @@ content. The summary goes to stderr.`,
 	severityFlag(cmd, &s.minSeverity, "min-severity", "run only the rules of at least this severity")
 	timeFlags(cmd, &s.since, &s.until)
 	s.config.addRuleChoice(cmd, &s.only, "run only the rules with these `ids`")
-	cmd.Flags().StringVar(&s.undelivered, "undelivered", undeliveredFile, "keep the alerts that Elasticsearch did not take in this `file`")
-	cmd.Flags().StringVar(&s.reportPath, "report", "", "also write an investigation report, as one HTML page, to this `file`")
+	cmd.Flags().StringVar(&s.undelivered, "undelivered", undeliveredFile,
+		"keep the alerts that Elasticsearch did not take in this `file`")
+	cmd.Flags().StringVar(&s.reportPath, "report", "",
+		"also write an investigation report, as one HTML page, to this `file`")
 	return cmd
 }
 
@@ -74,87 +78,86 @@ func (s *scan) run(cmd *cobra.Command, paths []string) error {
 	}
 	var writer *elastic.Writer
 	if c.Elasticsearch.URL != "" {
-		if writer, err = elastic.New(c.Elasticsearch, s.log); err != nil {
+		writer, err = elastic.New(c.Elasticsearch, s.log)
+		if err != nil {
 			return err
 		}
 		defer writer.Close()
 	}
-	s.bucket.Since, s.bucket.Until = s.since, s.until
-	listed := make(chan error, 1)
-	go func() { listed <- s.list(cmd, paths) }()
-	options := c.RuleOptions()
-	options.Only, options.MinSeverity = s.only, s.minSeverity
-	if s.reportPath != "" {
-		options = report.WithCensus(options)
-	}
-	set, err := c.LoadRules(options)
-	if err := cmp.Or(err, <-listed); err != nil {
+	set, err := s.loadRulesAndList(cmd, c, paths)
+	if err != nil {
 		return err
 	}
 
-	engineOptions := engine.Options{
-		Rules: set, Exceptions: c.Exceptions, Since: s.since, Until: s.until, Reject: s.reject,
-	}
+	options := engine.Options{Rules: set, Exceptions: c.Exceptions, Since: s.since, Until: s.until, Reject: s.reject}
 	var page *reportFile
 	if s.reportPath != "" {
-		if page, err = s.openReport(&engineOptions); err != nil {
+		page, err = s.openReport(&options)
+		if err != nil {
 			return err
 		}
 	}
-	batch := engine.NewBatch(engineOptions, runtime.GOMAXPROCS(0))
-	if err := s.read(ctx, batch.Handlers(), true); err != nil {
+	batch := engine.NewBatch(options, runtime.GOMAXPROCS(0))
+	if err := s.read(ctx, batch.Handlers(), withProgressBar); err != nil {
 		return err
 	}
 	groups, stats, lost := batch.Finish()
 
-	problems := []error{s.wrote(output.Alerts(os.Stdout, s.format, groups))}
+	// No problem stops the later steps. The first one decides the exit code.
+	var problems firstError
+	problems.note(s.wrote(output.Alerts(os.Stdout, s.format, groups)))
 	if page != nil {
-		problems = append(problems, s.writeReport(page, &report.Scan{
-			Groups: groups, Stats: &stats, Rules: set.Rules(), TrustedAccounts: c.TrustedAccounts, Interrupted: ctx.Err() != nil, Lost: lost,
+		problems.note(s.writeReport(page, &report.Scan{
+			Groups:          groups,
+			Stats:           &stats,
+			Rules:           set.Rules(),
+			TrustedAccounts: c.TrustedAccounts,
+			Interrupted:     ctx.Err() != nil,
+			Lost:            lost,
 		}))
 	}
 	summary := append(s.summary(&stats), output.AlertSummary(&stats, groups)...)
 	// Half a log can lack the grant that would have kept a rule quiet, so a partial result is not stored.
 	if writer != nil && ctx.Err() == nil {
 		line, err := s.deliver(ctx, writer, groups)
-		summary, problems = append(summary, line), append(problems, err)
+		summary = append(summary, line)
+		problems.note(err)
 	}
 	s.summarize(summary)
 	if lost != nil {
-		problems = append(problems, s.incomplete("%v", lost))
+		problems.note(s.incomplete("%v", lost))
 	}
-	for _, id := range slices.Sorted(maps.Keys(stats.Failures)) {
-		f := stats.Failures[id]
-		problems = append(problems, s.incomplete("rule %s failed on %s, first at %s: %s", id, output.Count(f.Count, "event"), f.At, f.Cause))
+	problems.note(s.ruleFailures(&stats))
+	problems.note(s.outcome(ctx, &stats))
+	if s.failOn > 0 && len(groups) > 0 && groups[0].Rule.Severity >= s.failOn { // The worst comes first.
+		problems.note(exitFailOn)
 	}
-	if problems = append(problems, s.outcome(ctx, &stats)); s.failOn > 0 && len(groups) > 0 && groups[0].Rule.Severity >= s.failOn {
-		problems = append(problems, exitFailOn)
-	}
-	return cmp.Or(problems...)
+	return problems.err
 }
 
-func (s *scan) deliver(ctx context.Context, writer *elastic.Writer, groups []*correlate.Group) (output.Line, error) {
-	const alertsPerWrite = 5000
-	var (
-		stored int
-		outage error // set once a write has stored nothing, so that the rest need not wait in turn
-		result error
-	)
-	for chunk := range slices.Chunk(groups, alertsPerWrite) {
-		docs := alert.Documents(chunk, nil)
-		if outage == nil {
-			failures := writer.Write(ctx, docs)
-			if stored += len(docs) - len(failures); len(failures) == len(docs) && !failures[0].Permanent {
-				outage = failures[0].Err
-			}
-			docs = s.reportFailures(failures)
-		}
-		if err := elastic.Keep(s.undelivered, docs); err != nil && result == nil {
-			result = s.incomplete("the undelivered alerts could not be kept, so scan again later: %v", err)
-		}
+// loadRulesAndList does the two side by side, since each can take a while.
+func (s *scan) loadRulesAndList(cmd *cobra.Command, c *config.Config, paths []string) (*rules.Set, error) {
+	s.bucket.Since = s.since
+	s.bucket.Until = s.until
+	listed := make(chan error, 1)
+	go func() { listed <- s.list(cmd, paths) }()
+
+	options := c.RuleOptions()
+	options.Only = s.only
+	options.MinSeverity = s.minSeverity
+	if s.reportPath != "" {
+		options = report.WithCensus(options)
 	}
-	if result == nil && stored < len(groups) {
-		result = s.incomplete("%s not delivered, and kept in %s; send them with detect resend", output.Count(len(groups)-stored, "alert"), s.undelivered)
+	set, loadErr := c.LoadRules(options)
+	listErr := <-listed
+	return set, cmp.Or(loadErr, listErr)
+}
+
+// ruleFailures names each rule that failed on some event, and returns an exit code if any did.
+func (s *scan) ruleFailures(stats *engine.Stats) (err error) {
+	for _, id := range slices.Sorted(maps.Keys(stats.Failures)) {
+		f := stats.Failures[id]
+		err = s.incomplete("rule %s failed on %s, first at %s: %s", id, output.Count(f.Count, "event"), f.At, f.Cause)
 	}
-	return output.Line{Label: "Stored", Text: output.Number(stored) + " of " + output.Count(len(groups), "alert") + " in Elasticsearch"}, result
+	return err
 }

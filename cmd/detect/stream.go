@@ -21,6 +21,7 @@ import (
 
 const defaultListen = "127.0.0.1:9477"
 
+// stream is the command's flags.
 type stream struct {
 	*app
 	config configFlags
@@ -48,10 +49,12 @@ SIGTERM stops cleanly, and SIGHUP reloads the rules. TLS and SASL are set in the
 	flags := cmd.Flags()
 	flags.StringSliceVar(&s.kafka.Brokers, "brokers", nil, "the brokers' `addresses`")
 	flags.StringSliceVar(&s.kafka.Topics, "topic", nil, "read audit records from these `topics`")
-	flags.StringVar(&s.kafka.Group, "group", "", "the consumer `group`, which also names the workers' own topics (default \"tracewarden\")")
+	flags.StringVar(&s.kafka.Group, "group", "",
+		"the consumer `group`, which also names the workers' own topics (default \"tracewarden\")")
 	flags.StringVar(&s.kafka.AlertsTopic, "alerts-topic", "", "write alerts to this `topic`")
 	flags.BoolVar(&s.stdout, "stdout", false, "print alerts even if they also go elsewhere")
-	flags.StringVar(&s.listen, "listen", defaultListen, "serve /metrics and /healthz at this `address`; empty for none")
+	flags.StringVar(&s.listen, "listen", defaultListen,
+		"serve /metrics and /healthz at this `address`; empty for none")
 	return cmd
 }
 
@@ -62,16 +65,10 @@ func (s *stream) run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	k := &c.Kafka
-	if len(s.kafka.Brokers) > 0 {
-		k.Brokers = s.kafka.Brokers
-	}
-	if len(s.kafka.Topics) > 0 {
-		k.Topics = s.kafka.Topics
-	}
-	k.Group, k.AlertsTopic = cmp.Or(s.kafka.Group, k.Group), cmp.Or(s.kafka.AlertsTopic, k.AlertsTopic)
+	s.override(&c.Kafka)
 	var stdout io.Writer
-	if s.stdout || c.Elasticsearch.URL+k.AlertsTopic == "" {
+	goElsewhere := c.Elasticsearch.URL != "" || c.Kafka.AlertsTopic != ""
+	if s.stdout || !goElsewhere {
 		stdout = os.Stdout
 	}
 	worker, err := kafka.New(c, set, stdout, s.log)
@@ -93,7 +90,20 @@ func (s *stream) run(cmd *cobra.Command, _ []string) error {
 	return nil
 }
 
-// serve moves to a free port if the default one is taken, as by another worker.
+// override puts the flags that were given in the place of the configuration's values.
+func (s *stream) override(k *config.Kafka) {
+	if len(s.kafka.Brokers) > 0 {
+		k.Brokers = s.kafka.Brokers
+	}
+	if len(s.kafka.Topics) > 0 {
+		k.Topics = s.kafka.Topics
+	}
+	k.Group = cmp.Or(s.kafka.Group, k.Group)
+	k.AlertsTopic = cmp.Or(s.kafka.AlertsTopic, k.AlertsTopic)
+}
+
+// serve starts the server of metrics and health. It moves to a free
+// port if the default one is taken, as by another worker.
 func (s *stream) serve(handler http.Handler, chosen bool) error {
 	if s.listen == "" {
 		return nil

@@ -1,8 +1,7 @@
 package main
 
 import (
-	"cmp"
-	"encoding/json"
+	"context"
 	"errors"
 	"os"
 	"runtime"
@@ -12,7 +11,6 @@ import (
 
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/internal/output"
-	"github.com/tracewarden/tracewarden/internal/printable"
 	"github.com/tracewarden/tracewarden/internal/trace"
 	"github.com/tracewarden/tracewarden/normalize"
 )
@@ -37,32 +35,36 @@ WHO is an access key, an ARN or URN, an event id, or the name of a role, user or
 		if err := r.list(cmd, args[1:]); err != nil {
 			return err
 		}
-		tracer := trace.New(strings.TrimSpace(args[0]))
-		stats, err := r.each(cmd, runtime.GOMAXPROCS(0), func(e *normalize.Event, _ input.Place) { tracer.Add(e) })
-		if err != nil {
-			return err
-		}
-		trees := tracer.Trees()
-		if format == "json" {
-			err = printJSON(struct {
-				Who     string        `json:"who"`
-				Origins []*trace.Node `json:"origins"`
-			}{args[0], append([]*trace.Node{}, trees...)})
-		} else {
-			err = output.Lines(os.Stdout, trace.Lines(trees, output.StyleOf(os.Stdout)))
-		}
-		if a.summarize(r.summary(stats)); len(trees) == 0 {
-			a.log.Warn().Msgf("no key, URN, event, role or name in these logs is %q", args[0])
-		}
-		return cmp.Or(a.wrote(err), r.outcome(cmd.Context(), stats))
+		return r.printTrace(cmd.Context(), args[0], format)
 	}
 	return cmd
 }
 
-func printJSON(value any) error {
-	text, err := json.MarshalIndent(value, "", "  ")
-	if err == nil {
-		_, err = os.Stdout.Write(append(printable.JSON(text), '\n'))
+func (r *reading) printTrace(ctx context.Context, who, format string) error {
+	tracer := trace.New(strings.TrimSpace(who))
+	stats, err := r.each(ctx, runtime.GOMAXPROCS(0), func(e *normalize.Event, _ input.Place) { tracer.Add(e) })
+	if err != nil {
+		return err
 	}
-	return err
+	trees := tracer.Trees()
+	var writeErr error
+	if format == "json" {
+		writeErr = printJSON(traceDocument{Who: who, Origins: append([]*trace.Node{}, trees...)})
+	} else {
+		writeErr = output.Lines(os.Stdout, trace.Lines(trees, output.StyleOf(os.Stdout)))
+	}
+	r.summarize(r.summary(stats))
+	if len(trees) == 0 {
+		r.log.Warn().Msgf("no key, URN, event, role or name in these logs is %q", who)
+	}
+	var problems firstError
+	problems.note(r.wrote(writeErr))
+	problems.note(r.outcome(ctx, stats))
+	return problems.err
+}
+
+// A traceDocument is what --format json prints. Origins is a list even if it is empty.
+type traceDocument struct {
+	Who     string        `json:"who"`
+	Origins []*trace.Node `json:"origins"`
 }

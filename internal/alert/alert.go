@@ -1,4 +1,4 @@
-// Package alert builds the ECS document that reports a group.
+// Package alert builds the ECS document, and the sentence, that report a group of matches.
 package alert
 
 import (
@@ -6,8 +6,8 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
-	"time"
 
+	"github.com/tracewarden/tracewarden/internal/cloud"
 	"github.com/tracewarden/tracewarden/internal/correlate"
 	"github.com/tracewarden/tracewarden/internal/eventfield"
 	"github.com/tracewarden/tracewarden/internal/input"
@@ -20,127 +20,12 @@ const (
 	ecsVersion    = "8.17.0"
 )
 
-// An Alert is a document in the Elastic Common Schema. docs/alerts.md describes the fields.
-type Alert struct {
-	Timestamp time.Time `json:"@timestamp"`
-	Message   string    `json:"message"`
-	ECS       struct {
-		Version string `json:"version"`
-	} `json:"ecs"`
-	Event struct {
-		Kind      string    `json:"kind"`
-		ID        string    `json:"id"`
-		Module    string    `json:"module"`
-		Dataset   string    `json:"dataset"`
-		Category  []string  `json:"category"`
-		Type      []string  `json:"type"`
-		Action    string    `json:"action"`
-		Provider  string    `json:"provider,omitempty"`
-		Outcome   string    `json:"outcome"`
-		Severity  int       `json:"severity"`
-		RiskScore int       `json:"risk_score"`
-		Start     time.Time `json:"start"`
-		End       time.Time `json:"end"`
-	} `json:"event"`
-	Rule struct {
-		ID          string `json:"id"`
-		Name        string `json:"name"`
-		Description string `json:"description,omitempty"`
-		Ruleset     string `json:"ruleset"`
-	} `json:"rule"`
-	Cloud struct {
-		Provider string  `json:"provider"`
-		Region   string  `json:"region,omitempty"`
-		Account  account `json:"account,omitzero"`
-		Origin   side    `json:"origin,omitzero"`
-		Target   side    `json:"target,omitzero"`
-	} `json:"cloud"`
-	User struct {
-		user
-		Effective user `json:"effective,omitzero"`
-	} `json:"user,omitzero"`
-	Source struct {
-		Address string `json:"address,omitempty"`
-		IP      string `json:"ip,omitempty"`
-	} `json:"source,omitzero"`
-	UserAgent struct {
-		Original string `json:"original"`
-	} `json:"user_agent,omitzero"`
-	Related struct {
-		User []string `json:"user,omitempty"`
-		IP   []string `json:"ip,omitempty"`
-	} `json:"related,omitzero"`
-	Threat      threat `json:"threat,omitzero"`
-	Tracewarden struct {
-		Version   int                 `json:"version"`
-		Revision  int64               `json:"revision"`
-		Severity  rules.Severity      `json:"severity"`
-		Count     int                 `json:"count"`
-		Distinct  int                 `json:"distinct,omitempty"`
-		Principal normalize.Principal `json:"principal"`
-		normalize.Lineage
-		Actions   []string   `json:"actions"`
-		Events    []Evidence `json:"events"`
-		NextSteps string     `json:"next_steps,omitempty"`
-	} `json:"tracewarden"`
-
-	// Slot is a time that is the same in every revision of the alert.
-	Slot time.Time `json:"-"`
-}
-
-// Evidence leads back to one record.
-type Evidence struct {
-	ID      string    `json:"id,omitempty"`
-	Time    time.Time `json:"time"`
-	Service string    `json:"service,omitempty"`
-	Action  string    `json:"action"`
-	Outcome string    `json:"outcome"`
-	Account string    `json:"account,omitempty"`
-	Region  string    `json:"region,omitempty"`
-	Address string    `json:"address,omitempty"`
-	Actor   string    `json:"actor,omitempty"`
-	Summary string    `json:"summary"`
-	// At stays out of the document, which must not depend on how the records were split over files.
-	At input.Place `json:"-"`
-}
-
-type account struct {
-	ID string `json:"id"`
-}
-
-type side struct {
-	Account account `json:"account"`
-}
-
-type user struct {
-	ID     string   `json:"id,omitempty"`
-	Name   string   `json:"name,omitempty"`
-	Domain string   `json:"domain,omitempty"`
-	Roles  []string `json:"roles,omitempty"`
-}
-
-type named struct {
-	ID   []string `json:"id"`
-	Name []string `json:"name,omitempty"`
-}
-
-type threat struct {
-	Framework string `json:"framework"`
-	Tactic    named  `json:"tactic,omitzero"`
-	Technique struct {
-		named
-		Subtechnique named `json:"subtechnique,omitzero"`
-	} `json:"technique"`
-}
-
-// New reports a group.
+// New reports a group. The result depends on the group alone.
 func New(g *correlate.Group) *Alert {
-	a := &Alert{Timestamp: g.First, Slot: g.Slot, Threat: threatOf(g.Rule.Attack)}
-	t := &a.Tracewarden
-	t.Events = make([]Evidence, 0, len(g.Evidence))
-
+	leading := leadingEvidence(g)
+	events := make([]Evidence, 0, len(g.Evidence))
+	// The alert's principal and source are those of the first event, and its message tells of the leading one.
 	var first, lead, e normalize.Event
-	leading, others := leadingEvidence(g), []string(nil)
 	for i, kept := range g.Evidence {
 		kept.Event.UnpackTrusted(&e)
 		if i == 0 {
@@ -149,75 +34,128 @@ func New(g *correlate.Group) *Alert {
 		if i == leading {
 			lead = e
 		}
-		actor := eventfield.Actor(&e)
-		if name := cmp.Or(actor.Name, actor.ID); !slices.Contains(others, name) {
-			others = append(others, name)
-		}
-		shown := Evidence{
-			e.ID, e.Time, e.Service, e.Action, string(e.Outcome), e.Account, e.Region, e.Source.Address,
-			cmp.Or(actor.Name, actor.ID), Did(&e), kept.At,
-		}
-		if i == 0 || shown != t.Events[len(t.Events)-1] { // One event can be two steps.
-			t.Events = append(t.Events, shown)
+		shown := evidenceOf(&e, kept.At)
+		if i == 0 || shown != events[len(events)-1] { // One event can be two steps.
+			events = append(events, shown)
 		}
 	}
-	a.Message = message(g, &lead, g.Evidence[leading].Detail, len(others)-1)
+	severalActors := slices.ContainsFunc(events, func(e Evidence) bool { return e.Actor != events[0].Actor })
 
-	t.Version, t.Revision, t.Severity, t.Count, t.Distinct = formatVersion, g.Revision, g.Rule.Severity, g.Count, g.Distinct
-	t.Principal, t.Lineage, t.Actions, t.NextSteps = first.Principal, first.Lineage, g.Actions, g.Rule.Next
-	a.ECS.Version = ecsVersion
-	a.Rule.ID, a.Rule.Name, a.Rule.Description, a.Rule.Ruleset = g.Rule.ID, g.Rule.Title, g.Rule.Description, "tracewarden"
-	a.describeEvent(g, &lead)
-	a.describeActor(g, &first)
-	return a
+	return &Alert{
+		Timestamp: g.First,
+		Message:   message(g, &lead, g.Evidence[leading].Detail, severalActors),
+		ECS:       ecsFields{Version: ecsVersion},
+		Event:     eventOf(g, &lead),
+		Rule:      ruleFields{ID: g.Rule.ID, Name: g.Rule.Title, Description: g.Rule.Description, Ruleset: "tracewarden"},
+		Cloud:     cloudOf(&first),
+		User:      usersOf(&first),
+		Source:    sourceFields{Address: first.Source.Address, IP: first.Source.IP},
+		UserAgent: userAgentFields{Original: first.Source.UserAgent},
+		Related:   relatedFields{User: g.Users, IP: onlyIPs(g.Addresses)},
+		Threat:    threatOf(g.Rule.Attack),
+		Tracewarden: ownFields{
+			Version:   formatVersion,
+			Revision:  g.Revision,
+			Severity:  g.Rule.Severity,
+			Count:     g.Count,
+			Distinct:  g.Distinct,
+			Principal: first.Principal,
+			Lineage:   first.Lineage,
+			Actions:   g.Actions,
+			Events:    events,
+			NextSteps: g.Rule.Next,
+		},
+		Slot: g.Slot,
+	}
 }
 
-// leadingEvidence is the event that the message tells of: the first, or a sequence's last step.
+// leadingEvidence returns the position of the event that the message tells of. That is the first, or
+// in a sequence the first of the last stage that comes after one of the first stage.
 func leadingEvidence(g *correlate.Group) int {
 	stages := g.Rule.Group.Sequence
 	if len(stages) == 0 {
 		return 0
 	}
-	begun, found := false, 0
+	firstStage := stages[0]
+	lastStage := stages[len(stages)-1]
+	begun := false
+	leading := 0
 	for i, e := range g.Evidence {
-		if begun = begun || stages[0][e.Step] > 0; stages[len(stages)-1][e.Step] > 0 {
-			if found = i; begun {
+		if firstStage[e.Step] > 0 {
+			begun = true
+		}
+		if lastStage[e.Step] > 0 {
+			leading = i
+			if begun {
 				break
 			}
 		}
 	}
-	return found
+	return leading
 }
 
-func (a *Alert) describeEvent(g *correlate.Group, e *normalize.Event) {
-	// These are the numbers that Kibana's External Alerts rule maps to its own severities.
-	score := [...]int{rules.Low: 21, rules.Medium: 47, rules.High: 73, rules.Critical: 99}[g.Rule.Severity]
-	v := &a.Event
-	v.Kind, v.ID, v.Module, v.Dataset = "alert", g.ID, "tracewarden", "tracewarden.alerts"
-	v.Category, v.Type = []string{"intrusion_detection"}, []string{"info"}
-	if e.Category != normalize.CategoryAPI {
-		v.Category = append(v.Category, "authentication")
-	}
-	v.Action, v.Provider, v.Outcome = e.Action, e.Service, string(e.Outcome)
-	v.Severity, v.RiskScore, v.Start, v.End = score, score, g.First, g.Last
-}
-
-func (a *Alert) describeActor(g *correlate.Group, e *normalize.Event) {
+func evidenceOf(e *normalize.Event, at input.Place) Evidence {
 	actor := eventfield.Actor(e)
-	a.Cloud.Provider, a.Cloud.Region, a.Cloud.Account.ID = e.Cloud, e.Region, e.Account
-	if visiting(actor, e) {
-		a.Cloud.Origin.Account.ID, a.Cloud.Target.Account.ID = actor.Account, cmp.Or(e.Target.Account, e.Account)
+	return Evidence{
+		ID:      e.ID,
+		Time:    e.Time,
+		Service: e.Service,
+		Action:  e.Action,
+		Outcome: string(e.Outcome),
+		Account: e.Account,
+		Region:  e.Region,
+		Address: e.Source.Address,
+		Actor:   cmp.Or(actor.Name, actor.ID),
+		Summary: Did(e),
+		At:      at,
 	}
-	if a.User.user = userOf(actor); actor == &e.Origin {
-		a.User.Effective = userOf(&e.Principal)
+}
+
+// scoreOf returns the number that Kibana's External Alerts rule maps to its own severity of that name.
+func scoreOf(severity rules.Severity) int {
+	return [...]int{rules.Low: 21, rules.Medium: 47, rules.High: 73, rules.Critical: 99}[severity]
+}
+
+func eventOf(g *correlate.Group, lead *normalize.Event) eventFields {
+	categories := []string{"intrusion_detection"}
+	if lead.Category != normalize.CategoryAPI {
+		categories = append(categories, "authentication")
 	}
-	a.Source.Address, a.Source.IP, a.UserAgent.Original = e.Source.Address, e.Source.IP, e.Source.UserAgent
-	a.Related.User = g.Users
-	for _, address := range g.Addresses {
-		if ip, err := netip.ParseAddr(address); err == nil && ip.Zone() == "" {
-			a.Related.IP = append(a.Related.IP, address)
-		}
+	score := scoreOf(g.Rule.Severity)
+	return eventFields{
+		Kind:      "alert",
+		ID:        g.ID,
+		Module:    "tracewarden",
+		Dataset:   "tracewarden.alerts",
+		Category:  categories,
+		Type:      []string{"info"},
+		Action:    lead.Action,
+		Provider:  lead.Service,
+		Outcome:   string(lead.Outcome),
+		Severity:  score,
+		RiskScore: score,
+		Start:     g.First,
+		End:       g.Last,
 	}
+}
+
+func cloudOf(e *normalize.Event) cloudFields {
+	fields := cloudFields{Provider: e.Cloud, Region: e.Region, Account: account{ID: e.Account}}
+	if actor := eventfield.Actor(e); cloud.Of(e.Cloud).Visiting(actor, e) {
+		fields.Origin.Account.ID = actor.Account
+		fields.Target.Account.ID = cmp.Or(e.Target.Account, e.Account)
+	}
+	return fields
+}
+
+// usersOf returns who is behind the call and, if that is someone else, the session that made it.
+func usersOf(e *normalize.Event) userFields {
+	actor := eventfield.Actor(e)
+	fields := userFields{user: userOf(actor)}
+	if actor != &e.Principal {
+		fields.Effective = userOf(&e.Principal)
+	}
+	return fields
 }
 
 func userOf(p *normalize.Principal) user {
@@ -228,23 +166,36 @@ func userOf(p *normalize.Principal) user {
 	return u
 }
 
-func threatOf(techniques []rules.Technique) (t threat) {
-	add := func(n *named, id, name string) {
-		if id != "" && !slices.Contains(n.ID, id) {
-			if n.ID = append(n.ID, id); name != "" {
-				n.Name = append(n.Name, name)
-			}
+// onlyIPs leaves out the addresses that Elasticsearch would refuse in a field of the type ip.
+func onlyIPs(addresses []string) (ips []string) {
+	for _, address := range addresses {
+		if ip, err := netip.ParseAddr(address); err == nil && ip.Zone() == "" {
+			ips = append(ips, address)
 		}
 	}
+	return ips
+}
+
+func threatOf(techniques []rules.Technique) (t threatFields) {
 	for _, technique := range techniques {
 		t.Framework = "MITRE ATT&CK"
-		add(&t.Tactic, technique.TacticID, technique.Tactic)
-		if parent, _, isSub := strings.Cut(technique.ID, "."); isSub {
-			add(&t.Technique.named, parent, technique.Parent)
-			add(&t.Technique.Subtechnique, technique.ID, technique.Name)
+		t.Tactic.add(technique.TacticID, technique.Tactic)
+		if parent, _, isSubtechnique := strings.Cut(technique.ID, "."); isSubtechnique {
+			t.Technique.add(parent, technique.Parent)
+			t.Technique.Subtechnique.add(technique.ID, technique.Name)
 		} else {
-			add(&t.Technique.named, technique.ID, technique.Name)
+			t.Technique.add(technique.ID, technique.Name)
 		}
 	}
 	return t
+}
+
+func (a *attackEntries) add(id, name string) {
+	if id == "" || slices.Contains(a.ID, id) {
+		return
+	}
+	a.ID = append(a.ID, id)
+	if name != "" {
+		a.Name = append(a.Name, name)
+	}
 }

@@ -2,6 +2,7 @@
 package config
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -59,9 +60,13 @@ func Load(path string) (*Config, error) {
 	return c, nil
 }
 
+// paths returns every setting that names a file or a folder.
 func (c *Config) paths() []*string {
-	paths := []*string{&c.State.Folder, &c.Elasticsearch.CAFile, &c.Elasticsearch.APIKeyFile, &c.Elasticsearch.PasswordFile}
-	paths = append(paths, &c.Kafka.CAFile, &c.Kafka.CertFile, &c.Kafka.KeyFile, &c.Kafka.PasswordFile)
+	paths := []*string{
+		&c.State.Folder,
+		&c.Elasticsearch.CAFile, &c.Elasticsearch.APIKeyFile, &c.Elasticsearch.PasswordFile,
+		&c.Kafka.CAFile, &c.Kafka.CertFile, &c.Kafka.KeyFile, &c.Kafka.PasswordFile,
+	}
 	for i := range c.RuleFolders {
 		paths = append(paths, &c.RuleFolders[i])
 	}
@@ -70,33 +75,50 @@ func (c *Config) paths() []*string {
 
 // Parse reads a configuration; name stands for it in errors.
 func Parse(name string, text []byte) (*Config, error) {
-	c := &Config{Lateness: 10 * time.Minute, State: State{MaxMegabytes: 512, MaxOutboxMegabytes: 128}}
-	c.Kafka = Kafka{Group: "tracewarden", SessionTimeout: 10 * time.Second}
+	c := &Config{
+		Lateness: 10 * time.Minute,
+		State:    State{MaxMegabytes: 512, MaxOutboxMegabytes: 128},
+		Kafka:    Kafka{Group: "tracewarden", SessionTimeout: 10 * time.Second},
+	}
 	if err := strictyaml.Unmarshal(name, text, c); err != nil {
 		return nil, err
 	}
-	if c.Lateness < 0 || c.Lateness > maxLateness {
-		return nil, fmt.Errorf("%s: lateness is from 0s to 2h", name)
-	}
-	if c.State.MaxMegabytes < 1 || c.State.MaxOutboxMegabytes < 1 {
-		return nil, fmt.Errorf("%s: state: a size is at least 1", name)
-	}
-	for i, id := range c.TrustedAccounts {
-		if c.TrustedAccounts[i] = strings.TrimSpace(id); c.TrustedAccounts[i] == "" || strings.ContainsAny(c.TrustedAccounts[i], ", :") {
-			return nil, fmt.Errorf("%s: trusted_accounts: %q is not one account id", name, id)
-		}
-	}
-	for i := range c.Exceptions {
-		if err := c.Exceptions[i].Prepare(i + 1); err != nil {
-			return nil, fmt.Errorf("%s: exception %d: %w", name, i+1, err)
-		}
+	if err := c.prepare(); err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return c, nil
 }
 
+// prepare checks the values, and brings them into the form in which they are used.
+func (c *Config) prepare() error {
+	if c.Lateness < 0 || c.Lateness > maxLateness {
+		return errors.New("lateness is from 0s to 2h")
+	}
+	if c.State.MaxMegabytes < 1 || c.State.MaxOutboxMegabytes < 1 {
+		return errors.New("state: a size is at least 1")
+	}
+	for i, written := range c.TrustedAccounts {
+		id := strings.TrimSpace(written)
+		if id == "" || strings.ContainsAny(id, ", :") {
+			return fmt.Errorf("trusted_accounts: %q is not one account id", written)
+		}
+		c.TrustedAccounts[i] = id
+	}
+	for i := range c.Exceptions {
+		if err := c.Exceptions[i].Prepare(i + 1); err != nil {
+			return fmt.Errorf("exception %d: %w", i+1, err)
+		}
+	}
+	return nil
+}
+
 // RuleOptions returns the built-in rules and the rule folders, with the configuration's tuning.
 func (c *Config) RuleOptions() rules.Options {
-	o := rules.Options{Sources: []rules.Source{{Name: "built-in", FS: rego.Files}}, TrustedAccounts: c.TrustedAccounts, Tuning: c.Rules}
+	o := rules.Options{
+		Sources:         []rules.Source{{Name: "built-in", FS: rego.Files}},
+		TrustedAccounts: c.TrustedAccounts,
+		Tuning:          c.Rules,
+	}
 	for _, folder := range c.RuleFolders {
 		o.Sources = append(o.Sources, rules.Source{Name: filepath.ToSlash(folder), FS: os.DirFS(folder)})
 	}

@@ -2,23 +2,19 @@ package correlate
 
 import (
 	"encoding/binary"
-	"encoding/json"
-	"errors"
 	"slices"
 	"time"
 
-	"github.com/tracewarden/tracewarden/internal/eventcodec"
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/internal/state"
-	"github.com/tracewarden/tracewarden/normalize"
-	"github.com/tracewarden/tracewarden/rules"
 )
 
-// A cell is stored in entries of bounded size, so that a match rewrites little:
-// the cell itself, each piece of evidence, and parts of marksPerPart marks.
-const marksPerPart = 128
+// A window is stored in entries of bounded size, so that a match rewrites little: the window
+// itself, each piece of evidence, and its occurrences and phases in parts of itemsPerPart.
+// The keys of all these entries have the window's number.
+const itemsPerPart = 128
 
-type storedCell struct {
+type storedWindow struct {
 	Rule      string        `json:"rule"`
 	Per       time.Duration `json:"per,omitempty"`
 	Within    time.Duration `json:"within,omitempty"`
@@ -41,129 +37,107 @@ type storedEvidence struct {
 	Operation uint64      `json:"operation"`
 }
 
-// markBytes is the stored size of a mark: its operation, and for correlation its time, value and step.
-func (s *series) markBytes() int {
-	if s.correlated() {
-		return 32
-	}
-	return 8
+// A storedList is the stored form of a list that only grows. Each item is a fixed number of 64-bit words.
+type storedList struct {
+	items    int
+	lastPart []byte
 }
 
-// noteMark adds a new mark to the cell's last part.
-func (s *tracking) noteMark(c *cell, k mark) {
-	if s.changes == nil {
-		return
+// add appends an item to the list that is stored under a key's kind and number.
+func (l *storedList) add(changes state.Changes, key state.Key, words ...uint64) {
+	if l.items%itemsPerPart == 0 {
+		l.lastPart = nil
 	}
-	if (c.count-1)%marksPerPart == 0 {
-		c.lastPart = nil
+	for _, word := range words {
+		l.lastPart = binary.LittleEndian.AppendUint64(l.lastPart, word)
 	}
-	for _, n := range []uint64{k.op, uint64(k.time), k.value, k.step}[:c.series.markBytes()/8] {
-		c.lastPart = binary.LittleEndian.AppendUint64(c.lastPart, n)
-	}
-	s.changes.Put(state.Key{Kind: state.Marks, Number: c.number, Part: uint64((c.count - 1) / marksPerPart)}, c.lastPart)
+	key.Part = uint64(l.items / itemsPerPart)
+	changes.Put(key, l.lastPart)
+	l.items++
 }
 
-func (s *tracking) save(c *cell) {
-	if s.changes == nil {
+func (l *storedList) forget(changes state.Changes, key state.Key) {
+	for part := 0; part*itemsPerPart < l.items; part++ {
+		key.Part = uint64(part)
+		changes.Delete(key)
+	}
+}
+
+func (w *trackedWindow) key(kind state.Kind) state.Key { return state.Key{Kind: kind, Number: w.number} }
+
+func (w *trackedWindow) evidenceKey(part uint64) state.Key {
+	return state.Key{Kind: state.Evidence, Number: w.number, Part: part}
+}
+
+// saveAddition stores a new occurrence and a new phase. The rest of the window waits for save.
+func (t *StreamTable) saveAddition(w *window, added *addition) {
+	if !t.changes.Kept() {
 		return
 	}
-	rule := c.series.rule
-	stored := storedCell{
-		rule.ID, rule.Group.Per, rule.Group.Within, []byte(c.series.name), c.series.note, c.slot,
-		c.First, c.Last, c.touched, c.Users, c.Addresses, c.Actions,
+	tracked := w.tracked
+	if added.newOccurrence {
+		o := added.occurrence
+		if w.series.correlated() {
+			tracked.occurrences.add(t.changes, tracked.key(state.Occurrences), o.op, uint64(o.time), o.value, o.step)
+		} else {
+			tracked.occurrences.add(t.changes, tracked.key(state.Occurrences), o.op)
+		}
 	}
-	kept := make([]uint64, len(c.Evidence))
-	for i, e := range c.Evidence {
+	if added.newPhase {
+		tracked.phases.add(t.changes, tracked.key(state.Phases), added.phase.op, added.phase.record)
+	}
+}
+
+func (t *StreamTable) save(w *window) {
+	if !t.changes.Kept() {
+		return
+	}
+	t.saveEvidence(w)
+	s := w.series
+	t.changes.PutJSON(w.tracked.key(state.Window), storedWindow{
+		Rule:      s.rule.ID,
+		Per:       s.rule.Group.Per,
+		Within:    s.rule.Group.Within,
+		Name:      []byte(s.name),
+		Note:      s.note,
+		Slot:      w.slot,
+		First:     w.First,
+		Last:      w.Last,
+		Touched:   w.tracked.touched,
+		Users:     w.Users,
+		Addresses: w.Addresses,
+		Actions:   w.Actions,
+	})
+}
+
+// saveEvidence stores the evidence that is new, and deletes what it has displaced.
+func (t *StreamTable) saveEvidence(w *window) {
+	tracked := w.tracked
+	parts := make([]uint64, len(w.Evidence))
+	for i, e := range w.Evidence {
 		if e.part == 0 {
-			c.parts++
-			e.part = c.parts
-			s.changes.PutJSON(state.Key{Kind: state.Evidence, Number: c.number, Part: e.part}, storedEvidence{[]byte(e.Event), e.Step, e.Detail, e.At, e.op})
+			tracked.lastEvidence++
+			e.part = tracked.lastEvidence
+			stored := storedEvidence{Event: []byte(e.Event), Step: e.Step, Detail: e.Detail, At: e.At, Operation: e.op}
+			t.changes.PutJSON(tracked.evidenceKey(e.part), stored)
 		}
-		kept[i] = e.part
+		parts[i] = e.part
 	}
-	s.forgetEvidence(c, kept)
-	s.changes.PutJSON(state.Key{Kind: state.Cell, Number: c.number}, stored)
-}
-
-func (s *tracking) forgetEvidence(c *cell, kept []uint64) {
-	for _, part := range c.stored {
-		if !slices.Contains(kept, part) {
-			s.changes.Delete(state.Key{Kind: state.Evidence, Number: c.number, Part: part})
+	for _, part := range tracked.evidenceParts {
+		if !slices.Contains(parts, part) {
+			t.changes.Delete(tracked.evidenceKey(part))
 		}
 	}
-	c.stored = kept
+	tracked.evidenceParts = parts
 }
 
-func (s *tracking) forget(c *cell) {
-	s.forgetEvidence(c, nil)
-	s.bytes -= c.bytes
-	delete(s.dirty, c)
-	s.changes.Delete(state.Key{Kind: state.Cell, Number: c.number})
-	for part := 0; part*marksPerPart < c.count; part++ {
-		s.changes.Delete(state.Key{Kind: state.Marks, Number: c.number, Part: uint64(part)})
+// forget deletes all of a window's entries.
+func (t *StreamTable) forget(w *window) {
+	tracked := w.tracked
+	t.changes.Delete(tracked.key(state.Window))
+	for _, part := range tracked.evidenceParts {
+		t.changes.Delete(tracked.evidenceKey(part))
 	}
-}
-
-// Restore takes in a stored entry, before any match is added. If the entry's
-// rule is gone or has another window, it is deleted, and kept is false.
-func (t *Table) Restore(set *rules.Set, key state.Key, value []byte) (kept bool, err error) {
-	s := t.stream
-	s.numbered = max(s.numbered, key.Number)
-	if key.Kind == state.Cell {
-		err = t.restoreCell(set, key.Number, value)
-	}
-	c := s.restored[key.Number]
-	if c == nil {
-		s.changes.Delete(key)
-		return false, err
-	}
-	if key.Kind == state.Evidence {
-		err = c.restoreEvidence(key.Part, value)
-	}
-	if size := c.series.markBytes(); key.Kind == state.Marks {
-		if len(value)%size != 0 {
-			return false, errors.New("a group's marks are cut off")
-		}
-		for c.lastPart = value; len(value) > 0; value = value[size:] {
-			var n [4]uint64
-			for i := range size / 8 {
-				n[i] = binary.LittleEndian.Uint64(value[8*i:])
-			}
-			c.insert(mark{int64(n[1]), n[0], n[2], n[3]})
-		}
-	}
-	s.measure(c)
-	return true, err
-}
-
-func (t *Table) restoreCell(set *rules.Set, number uint64, value []byte) error {
-	var stored storedCell
-	if err := json.Unmarshal(value, &stored); err != nil {
-		return err
-	}
-	rule := successor(set, stored.Rule, stored.Per, stored.Within)
-	if rule == nil {
-		return nil
-	}
-	c := t.seriesOf(stored.Name, rule, stored.Note).cell(stored.Slot)
-	c.number, c.touched = number, stored.Touched
-	c.summary = summary{stored.First, stored.Last, nil, stored.Users, stored.Addresses, stored.Actions}
-	t.stream.restored[number] = c
-	return nil
-}
-
-func (c *cell) restoreEvidence(part uint64, value []byte) error {
-	var (
-		stored storedEvidence
-		e      normalize.Event
-	)
-	if err := json.Unmarshal(value, &stored); err != nil {
-		return err
-	}
-	if err := eventcodec.Packed(string(stored.Event)).Unpack(&e); err != nil {
-		return err
-	}
-	c.keep(&Evidence{eventcodec.Packed(stored.Event), stored.Step, stored.Detail, stored.At, e.Time.UnixMicro(), stored.Operation, part})
-	c.stored, c.parts = append(c.stored, part), part
-	return nil
+	tracked.occurrences.forget(t.changes, tracked.key(state.Occurrences))
+	tracked.phases.forget(t.changes, tracked.key(state.Phases))
 }

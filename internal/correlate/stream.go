@@ -1,22 +1,13 @@
 package correlate
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 	"time"
 
+	"github.com/tracewarden/tracewarden/internal/eventfield"
 	"github.com/tracewarden/tracewarden/internal/state"
 	"github.com/tracewarden/tracewarden/rules"
-)
-
-const (
-	// grace is how long a stream keeps a group after its window's end, for late events and replays.
-	grace         = 24 * time.Hour
-	sweepInterval = time.Hour
-
-	// The memory that a cell, a piece of evidence and a match take beside their text.
-	cellOverhead, evidenceOverhead, markOverhead = 800, 150, 50
 )
 
 // A Withdrawal says that an alert has become part of another, which began earlier.
@@ -25,183 +16,163 @@ type Withdrawal struct {
 	Slot time.Time
 }
 
-// tracking is what a table needs only in a stream.
-type tracking struct {
-	changes   state.Changes
-	dirty     map[*cell]struct{}
+// A StreamTable is a table for input that does not end: it reports what has changed, lets
+// old windows expire, and can be stored. It is not safe for concurrent use.
+type StreamTable struct {
+	table   *Table
+	rules   *rules.Set
+	changes state.Changes
+
+	dirty     map[*window]struct{} // changed since the last call of Changes
 	withdrawn []Withdrawal
-	numbered  uint64
-	restored  map[uint64]*cell
+	numbered  uint64             // the highest number that a window has had
+	restored  map[uint64]*window // by number, while the state is being opened
+	dropped   int                // windows whose rule has gone, since the last call of Dropped
 
-	clock, swept time.Time
-	bytes        int
+	clock time.Time // the stream's event time
+	swept time.Time // the clock when Expire last looked at every window
+	bytes int
 }
 
-// NewStreamTable returns a table that reports what has changed, and notes it in changes.
-func NewStreamTable(changes state.Changes) *Table {
-	t := NewTable()
-	t.stream = &tracking{changes: changes, dirty: map[*cell]struct{}{}, restored: map[uint64]*cell{}}
-	return t
+// trackedWindow is what a window has only in a stream.
+type trackedWindow struct {
+	number   uint64    // names the window's stored entries
+	position int64     // of its first match
+	touched  time.Time // the stream's clock at its latest change
+	bytes    int       // its memory, as last measured
+
+	evidenceParts []uint64 // the stored evidence
+	lastEvidence  uint64   // the highest part so far
+	occurrences   storedList
+	phases        storedList
 }
 
-// track makes a change to a cell. If that joins the start of an alert to an
-// earlier cell, the alert is withdrawn. This is decided match by match, so it
-// does not depend on when Changes is called.
-func (s *tracking) track(c *cell, position int64, change func() (changed bool)) {
-	before, after := c.series.cells[c.slot-1], c.series.cells[c.slot+1]
-	wasStart, afterWasStart := c.count > 0 && !before.joins(c), after != nil && (c.count == 0 || !c.joins(after))
-	if c.number == 0 {
-		s.numbered++
-		c.number, c.position = s.numbered, position
+// NewStreamTable returns an empty table, which notes in changes what it takes to restore it.
+func NewStreamTable(set *rules.Set, changes state.Changes) *StreamTable {
+	return &StreamTable{
+		table:    NewTable(),
+		rules:    set,
+		changes:  changes,
+		dirty:    map[*window]struct{}{},
+		restored: map[uint64]*window{},
 	}
-	if !change() {
+}
+
+// Add records a match, as [Table.Add] does.
+//
+// If the match joins the start of an alert to an earlier window, the alert is withdrawn.
+// This is decided match by match, so it does not depend on when Changes is called.
+func (t *StreamTable) Add(m *Match) {
+	var buffer [256]byte
+	s := t.table.seriesOf(m.AppendSeriesName(buffer[:0]), m.Rule, m.Note)
+	w := s.window(s.slotOf(m.Event.Time))
+	if w.tracked == nil {
+		t.numbered++
+		w.tracked = &trackedWindow{number: t.numbered, position: m.Position}
+	}
+
+	before := w.previous()
+	after := w.next()
+	empty := w.count == 0
+	wasStart := !empty && !before.joins(w)
+	afterWasStart := after != nil && (empty || !w.joins(after))
+
+	added := t.table.addTo(w, m, eventfield.Operation(m.Event))
+	if !added.changed() {
 		return
 	}
-	if wasStart && before.joins(c) && c.start() != c {
-		s.withdraw(c)
+	t.saveAddition(w, &added)
+	t.dirty[w] = struct{}{}
+	w.tracked.touched = t.clock
+
+	// A window that has been joined can still be a start, if a long burst is cut just there.
+	if wasStart && before.joins(w) && w.burstStart() != w {
+		t.withdraw(w)
 	}
-	if afterWasStart && c.joins(after) && after.start() != after {
-		s.withdraw(after)
+	if afterWasStart && w.joins(after) && after.burstStart() != after {
+		t.withdraw(after)
 	}
-	s.dirty[c], c.touched = struct{}{}, s.clock
 }
 
-func (s *tracking) withdraw(start *cell) {
-	if g := runFrom(start).group(); g != nil {
-		s.withdrawn = append(s.withdrawn, Withdrawal{g.ID, g.Slot})
+func (t *StreamTable) withdraw(start *window) {
+	if g := burstFrom(start).group(); g != nil {
+		t.withdrawn = append(t.withdrawn, Withdrawal{ID: g.ID, Slot: g.Slot})
 	}
 }
 
-// Changes returns the groups that matches were added to since the last call,
-// and the alerts that are withdrawn.
-func (t *Table) Changes() (groups []*Group, withdrawn []Withdrawal) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	s, starts := t.stream, map[*cell]struct{}{}
-	for c := range s.dirty {
-		s.measure(c)
-		if s.save(c); c.series.note == "" {
-			starts[c.start()] = struct{}{}
+// Changes returns the groups that have changed since the last call, and the alerts that are withdrawn.
+func (t *StreamTable) Changes() (groups []*Group, withdrawn []Withdrawal) {
+	starts := map[*window]struct{}{}
+	for w := range t.dirty {
+		t.measure(w)
+		t.save(w)
+		if w.series.note == "" {
+			starts[w.burstStart()] = struct{}{}
 		}
-		if next := c.series.cells[c.slot+1]; c.joins(next) { // It may be beyond a cut.
-			starts[next.start()] = struct{}{}
+		// If a long burst is cut after w, then w also counts toward the threshold of the next.
+		if next := w.next(); w.joins(next) {
+			starts[next.burstStart()] = struct{}{}
 		}
 	}
-	for c := range starts {
-		if g := runFrom(c).group(); g != nil {
+	for start := range starts {
+		if g := burstFrom(start).group(); g != nil {
 			groups = append(groups, g)
 		}
 	}
-	withdrawn, s.withdrawn, s.restored = s.withdrawn, nil, nil
-	clear(s.dirty)
-	return sorted(groups), withdrawn
+	slices.SortFunc(groups, worstFirst)
+
+	withdrawn = t.withdrawn
+	t.withdrawn = nil
+	t.restored = nil
+	clear(t.dirty)
+	return groups, withdrawn
 }
 
-func (s *tracking) measure(c *cell) {
-	size := cellOverhead + len(c.series.name) + markOverhead*(len(c.seen)+len(c.marks))
-	for _, e := range c.Evidence {
-		size += evidenceOverhead + len(e.Event) + len(e.Detail)
-	}
-	for _, text := range slices.Concat(c.Users, c.Addresses, c.Actions) {
-		size += len(text)
-	}
-	s.bytes, c.bytes = s.bytes+size-c.bytes, size
-}
+// Notes returns how many distinct events were counted under each note.
+func (t *StreamTable) Notes() map[string]int { return t.table.Notes() }
 
-// Size returns the groups' memory in bytes, as of the last call of Changes.
-func (t *Table) Size() int {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	return t.stream.bytes
-}
-
-// end is when a run stopped being in use. Old events that came late count from their arrival.
-func (r run) end() (end time.Time) {
-	for _, c := range r {
-		end = slices.MaxFunc([]time.Time{end, c.Last, c.touched}, time.Time.Compare)
-	}
-	return end.Add(time.Duration(r[0].series.window()) * time.Second)
-}
-
-// Expire drops the groups that ended well before the clock. If the rest take
-// more than maxBytes, it evicts the oldest, and returns how many. Call Changes first.
-func (t *Table) Expire(clock time.Time, maxBytes int) (evicted int) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	s := t.stream
-	if s.clock = clock; s.bytes <= maxBytes && clock.Sub(s.swept).Abs() < sweepInterval {
-		return 0
-	}
-	s.swept = clock
-	type aged struct {
-		run
-		end time.Time
-	}
-	var runs []aged
-	for _, series := range t.series {
-		for _, r := range series.runs() {
-			runs = append(runs, aged{r, r.end()})
-		}
-	}
-	slices.SortFunc(runs, func(a, b aged) int {
-		return cmp.Or(a.end.Compare(b.end), cmp.Compare(a.run[0].number, b.run[0].number))
-	})
-	if s.bytes > maxBytes {
-		maxBytes = maxBytes / 10 * 9 // Some room is left, so that the next batch does not sweep again.
-	}
-	for _, r := range runs {
-		if expired := clock.Sub(r.end) > grace; !expired && s.bytes <= maxBytes {
-			break
-		} else if !expired {
-			evicted++
-		}
-		t.drop(r.run)
-	}
-	return evicted
-}
-
-func (t *Table) drop(cells []*cell) {
-	for _, c := range cells {
-		t.stream.forget(c)
-		if delete(c.series.cells, c.slot); len(c.series.cells) == 0 {
-			delete(t.series, c.series.name)
-		}
-	}
-}
-
-// Earliest returns the lowest Position among the matches that the table holds.
-func (t *Table) Earliest() (position int64, ok bool) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	for _, s := range t.series {
-		for _, c := range s.cells {
-			if !ok || c.position < position {
-				position, ok = c.position, true
+// Earliest returns the lowest Position among the matches that the table holds, if it holds any.
+func (t *StreamTable) Earliest() (position int64, ok bool) {
+	for _, s := range t.table.series {
+		for _, w := range s.windows {
+			if !ok || w.tracked.position < position {
+				position = w.tracked.position
+				ok = true
 			}
 		}
 	}
 	return position, ok
 }
 
-// UseRules moves the groups over to another set of rules. It drops those whose
-// rule is gone or has another window, and returns how many cells they had.
-func (t *Table) UseRules(set *rules.Set) (dropped int) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	for _, s := range t.series {
-		if rule := successor(set, s.rule.ID, s.rule.Group.Per, s.rule.Group.Within); rule != nil {
+// UseRules moves the series over to another set of rules. It drops
+// those whose rule is gone or has windows of another length.
+func (t *StreamTable) UseRules(set *rules.Set) {
+	if set == t.rules {
+		return
+	}
+	t.rules = set
+	for _, s := range t.table.series {
+		if rule := t.successor(s.rule.ID, s.rule.Group.Per, s.rule.Group.Within); rule != nil {
 			s.rule = rule
 			continue
 		}
-		dropped += len(s.cells)
-		t.drop(slices.Collect(maps.Values(s.cells)))
+		t.dropped += len(s.windows)
+		t.drop(slices.Collect(maps.Values(s.windows)))
 	}
+}
+
+// Dropped returns how many windows UseRules and Restore have dropped since the last call.
+func (t *StreamTable) Dropped() int {
+	dropped := t.dropped
+	t.dropped = 0
 	return dropped
 }
 
-func successor(set *rules.Set, id string, per, within time.Duration) *rules.Rule {
-	if rule, err := set.Rule(id); err == nil && rule.Group.Per == per && rule.Group.Within == within {
-		return rule
+// successor returns the current rule that can carry on an earlier one's windows, or nil.
+func (t *StreamTable) successor(id string, per, within time.Duration) *rules.Rule {
+	rule, err := t.rules.Rule(id)
+	if err != nil || rule.Group.Per != per || rule.Group.Within != within {
+		return nil
 	}
-	return nil
+	return rule
 }

@@ -1,9 +1,10 @@
 // Package correlate turns matches into the groups that alerts report.
 //
-// Matches fall into cells: one rule, one key, one window-long slot of event
-// time. Adding to a cell is a set union, so order and duplicates cannot change
-// the result. A rule with "per" reports each cell; a rule with "within" reports
-// runs of neighbouring cells.
+// The matches of one rule and one key form a series. Event time cuts a series into windows of the rule's
+// length. A rule with "per" reports each window as a group. A rule with "within" is correlated: it
+// reports each burst, which is a row of windows with no long pause in it, if the burst meets its threshold.
+//
+// Adding a match to a window is a set union, so order and duplicates cannot change the result.
 package correlate
 
 import (
@@ -11,15 +12,15 @@ import (
 	"maps"
 	"slices"
 	"sync"
-	"time"
-
-	"github.com/cespare/xxhash/v2"
 
 	"github.com/tracewarden/tracewarden/internal/eventfield"
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/normalize"
 	"github.com/tracewarden/tracewarden/rules"
 )
+
+// largeWindow is the count from which a window's guard against duplicates is worth freeing; see [Table.Settle].
+const largeWindow = 64
 
 // A Match is a rule's verdict on one event.
 type Match struct {
@@ -30,110 +31,74 @@ type Match struct {
 	// Position is where a stream can read the match again. It rises from match to match.
 	Position int64
 
-	name []byte // if the match came from elsewhere
+	// seriesName is set if another process made the match, and named its series.
+	seriesName []byte
 }
 
-// A series is the cells of one rule and key.
-type series struct {
-	mu    sync.Mutex
-	name  string // the rule's id, a zero byte and the key
-	rule  *rules.Rule
-	note  string // if set, the cells only keep this note from counting an event twice
-	cells map[int64]*cell
-}
-
-// window is the length of a slot, in seconds.
-func (s *series) window() int64 {
-	return int64((s.rule.Group.Per + s.rule.Group.Within) / time.Second)
-}
-
-func (s *series) correlated() bool { return s.note == "" && s.rule.Group.Within > 0 }
-
-// A Table holds the cells. Add is safe for concurrent use; the other methods must not overlap with it.
+// A Table holds the windows of all series. Add is safe for concurrent use; the other methods must not overlap with it.
 type Table struct {
 	mu     sync.Mutex
 	series map[string]*series
 	notes  map[string]int
-	stream *tracking // nil in a batch
 
 	largeMu sync.Mutex
-	large   []*cell // those worth settling
+	large   []*window // those that Settle looks at
 }
 
-// NewTable returns an empty table.
-func NewTable() *Table { return &Table{series: map[string]*series{}, notes: map[string]int{}} }
+// NewTable returns an empty table for input that ends. For a stream, see [NewStreamTable].
+func NewTable() *Table {
+	return &Table{series: map[string]*series{}, notes: map[string]int{}}
+}
 
-// Add records a match. It keeps nothing that m points to, except the rule.
+// Add records a match. It copies what it keeps of the event and the place, so their memory may be used again.
 func (t *Table) Add(m *Match) {
 	var buffer [256]byte
-	name, op := m.AppendName(buffer[:0]), eventfield.Operation(m.Event)
+	name := m.AppendSeriesName(buffer[:0])
+	op := eventfield.Operation(m.Event)
 
 	t.mu.Lock()
 	s := t.seriesOf(name, m.Rule, m.Note)
-	if t.stream == nil && m.Note == "" { // Workers then wait for each other only on one series.
+	if m.Note != "" {
+		defer t.mu.Unlock() // The counts of notes are shared by all series.
+	} else {
 		t.mu.Unlock()
-		s.mu.Lock()
+		s.mu.Lock() // So workers wait for each other only on one series.
 		defer s.mu.Unlock()
-	} else {
-		defer t.mu.Unlock()
 	}
-	c := s.cell(m.Event.Time.Unix() / s.window())
-	if t.stream == nil {
-		t.add(c, m, op)
-	} else {
-		t.stream.track(c, m.Position, func() bool { return t.add(c, m, op) })
+
+	w := s.window(s.slotOf(m.Event.Time))
+	added := t.addTo(w, m, op)
+	if added.newOccurrence && w.count == largeWindow && !s.correlated() {
+		t.largeMu.Lock()
+		t.large = append(t.large, w)
+		t.largeMu.Unlock()
 	}
 }
 
-// add reports whether the cell has changed.
-func (t *Table) add(c *cell, m *Match, op uint64) bool {
-	k := mark{op: op}
-	if c.series.correlated() {
-		k = mark{m.Event.Time.UnixMicro(), op, xxhash.Sum64String(m.Distinct), xxhash.Sum64String(m.Step)}
-	}
-	c.span(m.Event.Time, m.Event.Time)
-	isNew := c.insert(k)
-	if isNew && t.stream != nil {
-		t.stream.noteMark(c, k)
-	}
-	const large = 64
-	if isNew && c.count == large && t.stream == nil && !c.series.correlated() {
-		t.largeMu.Lock()
-		t.large = append(t.large, c)
-		t.largeMu.Unlock()
-	}
-	if m.Note == "" {
-		return c.describe(m, op) || isNew
-	}
-	if isNew {
+// addTo adds a match to its window, and counts its note.
+func (t *Table) addTo(w *window, m *Match, op uint64) addition {
+	added := w.add(m, op)
+	if added.newOccurrence && m.Note != "" {
 		t.notes[m.Note]++
 	}
-	return isNew
+	return added
 }
 
 func (t *Table) seriesOf(name []byte, rule *rules.Rule, note string) *series {
 	s := t.series[string(name)]
 	if s == nil {
-		s = &series{name: string(name), rule: rule, note: note, cells: map[int64]*cell{}}
+		s = &series{name: string(name), rule: rule, note: note, windows: map[int64]*window{}}
 		t.series[s.name] = s
 	}
 	return s
 }
 
-func (s *series) cell(slot int64) *cell {
-	c := s.cells[slot]
-	if c == nil {
-		c = &cell{series: s, slot: slot, seen: map[uint64]struct{}{}}
-		s.cells[slot] = c
-	}
-	return c
-}
-
-// Settle frees the memory that guards against duplicates of the operations up
-// to last. The caller promises that none of them will be added again.
+// Settle frees the memory that guards against duplicates of the operations whose
+// hash is at most last. The caller promises that none of them will be added again.
 func (t *Table) Settle(last uint64) {
-	for _, c := range t.large {
-		maps.DeleteFunc(c.seen, func(op uint64, _ struct{}) bool { return op <= last })
+	for _, w := range t.large {
+		maps.DeleteFunc(w.seen, func(op uint64, _ struct{}) bool { return op <= last })
+		w.phases.settle(last)
 	}
 }
 
@@ -145,19 +110,23 @@ func (t *Table) Notes() map[string]int {
 }
 
 // Find returns the group that an added match is in. If that is below its rule's
-// threshold, the group is nil, and nearby is how many events its run has.
+// threshold, the group is nil, and nearby is how many events its burst has.
 func (t *Table) Find(m *Match) (g *Group, nearby int) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	s := t.series[string(m.AppendName(nil))]
-	if s == nil || s.cells[m.Event.Time.Unix()/s.window()] == nil {
+	s := t.series[string(m.AppendSeriesName(nil))]
+	if s == nil {
 		return nil, 0
 	}
-	r := runFrom(s.cell(m.Event.Time.Unix() / s.window()).start())
-	for _, c := range r {
-		nearby += c.count
+	found := s.windows[s.slotOf(m.Event.Time)]
+	if found == nil {
+		return nil, 0
 	}
-	return r.group(), nearby
+	b := burstFrom(found.burstStart())
+	for _, w := range b {
+		nearby += w.count
+	}
+	return b.group(), nearby
 }
 
 // Groups returns every group that meets its rule's threshold, worst first, then oldest first.
@@ -169,21 +138,19 @@ func (t *Table) Groups() []*Group {
 		if s.note != "" {
 			continue
 		}
-		for _, r := range s.runs() {
-			if g := r.group(); g != nil {
+		for _, b := range s.bursts() {
+			if g := b.group(); g != nil {
 				groups = append(groups, g)
 			}
 		}
 	}
-	return sorted(groups)
+	slices.SortFunc(groups, worstFirst)
+	return groups
 }
 
-func sorted(groups []*Group) []*Group {
-	slices.SortFunc(groups, func(a, b *Group) int {
-		if order := cmp.Or(cmp.Compare(b.Rule.Severity, a.Rule.Severity), a.First.Compare(b.First)); order != 0 {
-			return order
-		}
-		return cmp.Or(cmp.Compare(a.Rule.ID, b.Rule.ID), cmp.Compare(a.ID, b.ID))
-	})
-	return groups
+func worstFirst(a, b *Group) int {
+	if order := cmp.Or(cmp.Compare(b.Rule.Severity, a.Rule.Severity), a.First.Compare(b.First)); order != 0 {
+		return order
+	}
+	return cmp.Or(cmp.Compare(a.Rule.ID, b.Rule.ID), cmp.Compare(a.ID, b.ID))
 }

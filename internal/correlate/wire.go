@@ -14,34 +14,65 @@ import (
 	"github.com/tracewarden/tracewarden/rules"
 )
 
-// AppendWire appends what a table elsewhere needs of a match, beside its name:
-// the distinct value's hash, the step and the detail with their lengths, and the event.
+// A match's wire form is the hash of its distinct value, its step and its
+// detail, each after its length, and then the packed event. Numbers are big-endian.
+const (
+	distinctHashBytes = 8
+	textLengthBytes   = 2
+)
+
+var errMatchCutOff = errors.New("a match is cut off")
+
+// AppendWire appends what a table in another process needs of a match, beside its series' name.
 func (m *Match) AppendWire(b []byte) []byte {
 	b = binary.BigEndian.AppendUint64(b, xxhash.Sum64String(m.Distinct))
-	for _, text := range [...]string{m.Step, printable.Clip(m.Detail, maxTextBytes)} {
-		b = append(binary.BigEndian.AppendUint16(b, uint16(len(text))), text...)
-	}
+	b = appendText(b, m.Step)
+	b = appendText(b, printable.Clip(m.Detail, maxTextBytes))
 	return appendShown(b, m.Event)
 }
 
-// FromWire returns the match with that name and wire form. Its event is e.
-func FromWire(set *rules.Set, name []byte, wire string, e *normalize.Event) (m Match, err error) {
-	id, _, _ := bytes.Cut(name, []byte{0})
-	if m.Rule, err = set.Rule(string(id)); err != nil {
-		return m, err
+func appendText(b []byte, text string) []byte {
+	b = binary.BigEndian.AppendUint16(b, uint16(len(text)))
+	return append(b, text...)
+}
+
+// FromWire returns the match with that series' name and wire form. It unpacks the match's event into e.
+func FromWire(set *rules.Set, seriesName []byte, wire string, e *normalize.Event) (Match, error) {
+	id, _, _ := bytes.Cut(seriesName, []byte{0})
+	rule, err := set.Rule(string(id))
+	if err != nil {
+		return Match{}, err
 	}
-	damaged := errors.New("a match is cut off")
-	if len(wire) < 8 {
-		return m, damaged
+	if len(wire) < distinctHashBytes {
+		return Match{}, errMatchCutOff
 	}
-	m.name, m.Event, m.Distinct, wire = name, e, wire[:8], wire[8:]
-	for _, text := range [...]*string{&m.Step, &m.Detail} {
-		if len(wire) < 2 || len(wire) < 2+int(wire[0])<<8+int(wire[1]) {
-			return m, damaged
-		}
-		end := 2 + int(wire[0])<<8 + int(wire[1])
-		*text, wire = wire[2:end], wire[end:]
+	// Values are only told apart, so the hash can stand in for one.
+	distinct := wire[:distinctHashBytes]
+	step, rest, err := cutText(wire[distinctHashBytes:])
+	if err != nil {
+		return Match{}, err
 	}
-	m.Step, m.Detail = strings.Clone(m.Step), strings.Clone(m.Detail)
-	return m, eventcodec.Packed(wire).Unpack(e)
+	detail, rest, err := cutText(rest)
+	if err != nil {
+		return Match{}, err
+	}
+	m := Match{
+		Rule:       rule,
+		Match:      rules.Match{Distinct: distinct, Step: step, Detail: detail},
+		Event:      e,
+		seriesName: seriesName,
+	}
+	return m, eventcodec.Packed(rest).Unpack(e)
+}
+
+// cutText returns a copy of the text, so that evidence does not keep the whole wire form alive.
+func cutText(wire string) (text, rest string, err error) {
+	if len(wire) < textLengthBytes {
+		return "", "", errMatchCutOff
+	}
+	end := textLengthBytes + int(wire[0])<<8 + int(wire[1])
+	if len(wire) < end {
+		return "", "", errMatchCutOff
+	}
+	return strings.Clone(wire[textLengthBytes:end]), wire[end:], nil
 }

@@ -12,26 +12,34 @@ import (
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
-// A Batch is the engine for input that ends. Events that depend on other
-// records wait in a temporary file until all have been read.
+// A Batch is the engine for input that ends. Events that depend on other records
+// wait until all have been read: in memory, and if there are many in a temporary file.
 type Batch struct {
-	options Options
 	graph   *lineage.Graph
 	groups  *correlate.Table
 	spill   spill
-	workers []*Worker
-	writers []*spillWriter
+	workers []*batchWorker
+}
+
+type batchWorker struct {
+	worker
+	waiting spillWriter
+}
+
+// Event implements [input.Handler].
+func (w *batchWorker) Event(e *normalize.Event, at input.Place) {
+	if mustWait := w.take(e, at); mustWait {
+		w.waiting.add(e, at)
+	}
 }
 
 // NewBatch returns an engine with n workers.
 func NewBatch(o Options, n int) *Batch {
-	b := &Batch{options: o, graph: lineage.NewGraph(), groups: correlate.NewTable()}
+	b := &Batch{graph: lineage.NewGraph(), groups: correlate.NewTable()}
 	for range n {
-		writer := &spillWriter{spill: &b.spill}
-		b.writers = append(b.writers, writer)
-		b.workers = append(b.workers, &Worker{
-			Tally:   Tally{Rejected: o.Reject},
-			options: &b.options, graph: b.graph, evaluator: o.Rules.NewEvaluator(), wait: writer.add, matched: b.groups.Add,
+		b.workers = append(b.workers, &batchWorker{
+			worker:  newWorker(NewWorkspace(o), b.graph, b.groups.Add),
+			waiting: spillWriter{spill: &b.spill},
 		})
 	}
 	return b
@@ -46,23 +54,10 @@ func (b *Batch) Handlers() []input.Handler {
 	return handlers
 }
 
-// Finish evaluates the events that waited, and returns all groups, worst first.
-// Call it once, when the handlers are no longer in use. An error means that
-// some of those events were lost.
+// Finish judges the events that waited, and returns all groups, worst first. Call it once,
+// when the handlers are no longer in use. An error means that some of those events were lost.
 func (b *Batch) Finish() (groups []*correlate.Group, stats Stats, err error) {
-	defer b.spill.close()
-	for _, w := range b.writers {
-		w.flush()
-	}
-	if b.spill.file == nil {
-		err = b.replay(slices.Concat(b.spill.blocks[:]...))
-	} else {
-		// With this many, the guard against duplicates is freed partition by partition.
-		for p, blocks := range b.spill.blocks {
-			err = cmp.Or(b.replay(blocks), err)
-			b.groups.Settle(lastOperation(p))
-		}
-	}
+	err = b.judgeWaiting()
 	for _, w := range b.workers {
 		stats.Merge(&w.Stats)
 	}
@@ -70,17 +65,42 @@ func (b *Batch) Finish() (groups []*correlate.Group, stats Stats, err error) {
 	return b.groups.Groups(), stats, err
 }
 
-func (b *Batch) replay(blocks []block) error {
+func (b *Batch) judgeWaiting() error {
+	defer b.spill.close()
+	for _, w := range b.workers {
+		w.waiting.flush()
+	}
+	if b.spill.file == nil {
+		return b.judgeBlocks(slices.Concat(b.spill.blocks[:]...))
+	}
+	// With this many events, the guard against duplicates is freed after each partition.
+	var firstErr error
+	for partition, blocks := range b.spill.blocks {
+		err := b.judgeBlocks(blocks)
+		firstErr = cmp.Or(firstErr, err)
+		b.groups.Settle(lastOperation(partition))
+	}
+	return firstErr
+}
+
+// judgeBlocks deals the blocks out to all workers. A damaged block does not stop the others.
+func (b *Batch) judgeBlocks(blocks []block) error {
 	var (
-		next    atomic.Int64
+		taken   atomic.Int64
 		running sync.WaitGroup
 	)
 	errs := make([]error, len(b.workers))
 	for n, w := range b.workers {
 		running.Go(func() {
 			var e normalize.Event
-			for i := next.Add(1); i <= int64(len(blocks)); i = next.Add(1) {
-				errs[n] = cmp.Or(b.spill.replay(blocks[i-1], &e, w.attribute), errs[n])
+			for {
+				i := int(taken.Add(1)) - 1
+				if i >= len(blocks) {
+					return
+				}
+				if err := b.spill.replay(blocks[i], &e, w.attributeAndJudge); err != nil {
+					errs[n] = err
+				}
 			}
 		})
 	}

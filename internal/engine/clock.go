@@ -19,29 +19,48 @@ const (
 // believe a leap until several events agree, so a wrong date expires nothing.
 type clock struct {
 	now       time.Time
-	confirmed bool // by a second event
-	witnesses []uint64
-	leap      time.Time // the earliest of the witnesses
+	confirmed bool      // a second event has agreed with the first
+	witnesses []uint64  // the operations that have spoken for a leap
+	leap      time.Time // the earliest of their times
 }
 
+// observe takes note of an event that arrived at a wall time.
 func (c *clock) observe(e *normalize.Event, wall time.Time) {
+	step := e.Time.Sub(c.now)
+	farAhead := step > maxStep
+	farBehind := step < -maxStep
 	future := wall.Add(maxStep)
-	switch step := e.Time.Sub(c.now); {
-	case c.now.IsZero() || (!c.confirmed && step < -maxStep):
+	switch {
+	case c.now.IsZero(), farBehind && !c.confirmed:
 		c.now = e.Time
-	case step > maxStep && e.Time.After(future): // No number of witnesses can prove this.
-	case step <= maxStep && (step >= -maxStep || !c.now.After(future)): // A clock in the future can leap back.
-		c.confirmed, c.witnesses = c.confirmed || step != 0, c.witnesses[:0]
+	case farAhead && e.Time.After(future):
+		// No number of witnesses can prove a time that has not come yet.
+	case farAhead, farBehind && c.now.After(future): // Only a clock in the future may leap back.
+		c.witness(e)
+	default:
+		c.witnesses = c.witnesses[:0]
+		if step != 0 {
+			c.confirmed = true
+		}
 		if step > 0 {
 			c.now = e.Time
 		}
-	case !slices.Contains(c.witnesses, eventfield.Operation(e)):
-		if len(c.witnesses) == 0 || e.Time.Before(c.leap) {
-			c.leap = e.Time
-		}
-		if c.witnesses = append(c.witnesses, eventfield.Operation(e)); len(c.witnesses) == leapWitnesses {
-			c.now, c.confirmed, c.witnesses = c.leap, true, c.witnesses[:0]
-		}
+	}
+}
+
+func (c *clock) witness(e *normalize.Event) {
+	op := eventfield.Operation(e)
+	if slices.Contains(c.witnesses, op) {
+		return
+	}
+	if len(c.witnesses) == 0 || e.Time.Before(c.leap) {
+		c.leap = e.Time
+	}
+	c.witnesses = append(c.witnesses, op)
+	if len(c.witnesses) == leapWitnesses {
+		c.now = c.leap
+		c.confirmed = true
+		c.witnesses = c.witnesses[:0]
 	}
 }
 

@@ -1,8 +1,7 @@
-// Package engine joins the stages: events in, attribution, rules, groups out.
+// Package engine joins the stages of detection: events in, then attribution, rules and correlation, and groups out.
 //
-// A [Worker] does the part that every mode shares. Modes differ only in where
-// an event waits for its session's grant and in when groups are reported: a
-// [Batch] waits for the end of the input, and a [Stream] for a while.
+// The modes differ only in where an event waits for its session's grant, and in when groups are
+// reported. A [Batch] waits for the end of the input. A [Stream] waits for a while, in an [Attributor].
 package engine
 
 import (
@@ -22,70 +21,97 @@ type Options struct {
 	Exceptions []exception.Exception
 	// Since and Until, if set, limit the events that rules see. Other events still explain sessions.
 	Since, Until time.Time
-	// Reject receives unreadable input. Workers call it concurrently.
+	// Reject, if set, receives unreadable input. A batch's workers call it concurrently.
 	Reject func(input.Rejection)
-	// Observe, if set, receives every event after attribution, less the role's
-	// copy of a grant that the caller's account logged too. Workers call it
-	// concurrently. The event's request, raw record and resources may be gone.
+	// Observe, if set, receives every event after attribution, less the role's copy of a grant that
+	// the caller's account logged too. The event's request, raw record and resources may be gone.
+	// A batch's workers call it concurrently. It must copy what it keeps, as an [input.Handler] must.
 	Observe func(e *normalize.Event, at input.Place)
 }
 
-// A Worker takes the records of one goroutine.
-type Worker struct {
-	Tally
-	options   *Options
-	graph     *lineage.Graph
+func (o *Options) inRange(at time.Time) bool {
+	return !at.Before(o.Since) && (o.Until.IsZero() || at.Before(o.Until))
+}
+
+// A Workspace is what one goroutine needs to judge events: the rules, the verdicts that it
+// remembers, and its buffers. The attributors of one goroutine can share one.
+type Workspace struct {
+	options   Options
 	evaluator *rules.Evaluator
-	match     correlate.Match
-
-	// seen, which only a stream sets, is told of every event.
-	seen func(e *normalize.Event)
-	// wait takes an event whose attribution depends on other records.
-	wait func(e *normalize.Event, at input.Place)
-	// matched takes each match.
-	matched func(*correlate.Match)
+	messages  *input.MessageReader // made when it is first needed
 }
 
-// Event implements [input.Handler].
-func (w *Worker) Event(e *normalize.Event, at input.Place) {
+// NewWorkspace returns a workspace for one goroutine.
+func NewWorkspace(o Options) *Workspace {
+	w := &Workspace{}
+	w.Use(o)
+	return w
+}
+
+// Use changes the options, such as the rules and exceptions.
+func (w *Workspace) Use(o Options) {
+	w.options = o
+	w.evaluator = o.Rules.NewEvaluator()
+}
+
+func (w *Workspace) reject(r input.Rejection) {
+	if w.options.Reject != nil {
+		w.options.Reject(r)
+	}
+}
+
+// A worker is the part of an [input.Handler] that all modes share. It is not safe for concurrent use.
+type worker struct {
+	Tally
+	workspace *Workspace
+	graph     *lineage.Graph
+	matched   func(*correlate.Match)
+	match     correlate.Match // used again for each call of matched
+}
+
+func newWorker(workspace *Workspace, graph *lineage.Graph, matched func(*correlate.Match)) worker {
+	return worker{Tally: Tally{Rejected: workspace.reject}, workspace: workspace, graph: graph, matched: matched}
+}
+
+// take counts an event and learns from it. If no other record can change the event, take judges it.
+// Otherwise it reports whether the event must wait, and empties the large fields that no rule will read.
+func (w *worker) take(e *normalize.Event, at input.Place) (mustWait bool) {
 	w.Count(e)
-	if w.graph.Learn(e); w.seen != nil {
-		w.seen(e)
-	}
-	switch o := w.options; {
-	case e.Time.Before(o.Since) || (!o.Until.IsZero() && !e.Time.Before(o.Until)):
+	w.graph.Learn(e)
+	options := &w.workspace.options
+	if !options.inRange(e.Time) {
 		w.Stats.Outside++
-	case !lineage.Depends(e):
-		w.attribute(e, at)
-	default:
-		request, resources := e.Request, e.Resources
-		if w.evaluator.Trim(e, func(field string) bool { return lineage.MayChange(e, field) }) || o.Observe != nil {
-			if w.seen != nil { // In a stream, other rules may be loaded while the event waits.
-				e.Request, e.Resources = request, resources
-			}
-			w.wait(e, at)
-		}
+		return false
 	}
+	if !lineage.Depends(e) {
+		w.attributeAndJudge(e, at)
+		return false
+	}
+	wanted := w.workspace.evaluator.Trim(e, func(field string) bool { return lineage.MayChange(e, field) })
+	return wanted || options.Observe != nil
 }
 
-// attribute evaluates an event with what is known of its session now.
-func (w *Worker) attribute(e *normalize.Event, at input.Place) {
-	w.conclude(e, at, w.graph.Attribute(e))
+// attributeAndJudge judges an event with what is known of its session now.
+func (w *worker) attributeAndJudge(e *normalize.Event, at input.Place) {
+	verdict := w.graph.Attribute(e)
+	w.judge(e, at, verdict)
 }
 
-func (w *Worker) conclude(e *normalize.Event, at input.Place, verdict lineage.Verdict) {
+// judge runs the rules on an attributed event, and passes their matches on.
+func (w *worker) judge(e *normalize.Event, at input.Place, verdict lineage.Verdict) {
 	if verdict.Superseded {
 		return
 	}
-	if w.options.Observe != nil {
-		w.options.Observe(e, at)
+	options := &w.workspace.options
+	if options.Observe != nil {
+		options.Observe(e, at)
 	}
-	for _, result := range w.evaluator.Evaluate(e) {
+	for _, result := range w.workspace.evaluator.Evaluate(e) {
 		if result.Err != nil {
-			w.Stats.fail(result.Rule.ID, RuleFailure{1, at, result.Err.Error()})
+			w.Stats.addFailure(result.Rule.ID, RuleFailure{Count: 1, At: at, Cause: result.Err.Error()})
 			continue
 		}
-		silenced := exception.Silences(w.options.Exceptions, result.Rule.ID, e)
+		silenced := exception.Silences(options.Exceptions, result.Rule.ID, e)
 		for _, m := range result.Matches {
 			if m.Note == "" {
 				m.Note = silenced

@@ -9,26 +9,41 @@ import (
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
-// packPlaced appends an event and its place: line, record, the length of the
-// file's name, the name, and the packed event.
-func packPlaced(b []byte, e *normalize.Event, at input.Place) []byte {
-	for _, n := range [...]int{at.Line, at.Record, len(at.File)} {
-		b = binary.AppendUvarint(b, uint64(n))
-	}
-	return eventcodec.Append(append(b, at.File...), e)
+// A placedEvent is the form in which an event waits: its line, its record number and
+// the length of its file's name as varints, then that name, and then the packed event.
+type placedEvent string
+
+var errPlaceDamaged = errors.New("the packed event's place is damaged")
+
+func appendPlaced(b []byte, e *normalize.Event, at input.Place) []byte {
+	b = binary.AppendUvarint(b, uint64(at.Line))
+	b = binary.AppendUvarint(b, uint64(at.Record))
+	b = binary.AppendUvarint(b, uint64(len(at.File)))
+	b = append(b, at.File...)
+	return eventcodec.Append(b, e)
 }
 
-// unpackPlaced returns strings that share packed's memory.
-func unpackPlaced(packed string, e *normalize.Event) (input.Place, error) {
-	var numbers [3]uint64
-	for i := range numbers {
-		var n int
-		numbers[i], n = binary.Uvarint([]byte(packed[:min(len(packed), binary.MaxVarintLen64)]))
-		if n <= 0 || (i == 2 && numbers[i] > uint64(len(packed)-n)) {
-			return input.Place{}, errors.New("the packed event's place is damaged")
+// unpack overwrites e. Its strings, and the place's, share p's memory.
+func (p placedEvent) unpack(e *normalize.Event) (input.Place, error) {
+	rest := string(p)
+	var line, record, nameBytes uint64
+	for _, number := range [...]*uint64{&line, &record, &nameBytes} {
+		value, size := binary.Uvarint([]byte(rest[:min(len(rest), binary.MaxVarintLen64)]))
+		if size <= 0 {
+			return input.Place{}, errPlaceDamaged
 		}
-		packed = packed[n:]
+		*number = value
+		rest = rest[size:]
 	}
-	at := input.Place{File: packed[:numbers[2]], Line: int(numbers[0]), Record: int(numbers[1])}
-	return at, eventcodec.Packed(packed[numbers[2]:]).Unpack(e)
+	if nameBytes > uint64(len(rest)) {
+		return input.Place{}, errPlaceDamaged
+	}
+	at := input.Place{File: rest[:nameBytes], Line: int(line), Record: int(record)}
+	return at, eventcodec.Packed(rest[nameBytes:]).Unpack(e)
+}
+
+// unpackTrusted is unpack for what this process has packed, or has unpacked before.
+func (p placedEvent) unpackTrusted(e *normalize.Event) input.Place {
+	at, _ := p.unpack(e)
+	return at
 }

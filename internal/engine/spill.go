@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"os"
+	"slices"
 	"sync"
 	"unsafe"
 
@@ -14,95 +15,112 @@ import (
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
-// Waiting events are split by operation, so all duplicates of one are replayed
-// together and need not be remembered afterwards.
+// A batch's waiting events are split into partitions by their operation, so that all
+// duplicates of one are judged together and need not be remembered afterwards.
 const (
 	partitionBits = 6
 	partitions    = 1 << partitionBits
-	blockBytes    = 24 << 10
+)
+
+const (
+	// blockBytes is how much is compressed at a time.
+	blockBytes = 24 << 10
 	// spillAfterBytes of compressed blocks stay in memory, so a small scan needs no disk.
 	spillAfterBytes = 8 << 20
+	// entryHeaderBytes holds the length of the placed event that follows it in a block.
+	entryHeaderBytes = 4
 )
 
 func partitionOf(e *normalize.Event) int { return int(eventfield.Operation(e) >> (64 - partitionBits)) }
 
+// lastOperation returns the highest operation that falls in a partition.
 func lastOperation(partition int) uint64 { return uint64(partition+1)<<(64-partitionBits) - 1 }
 
-// A block is compressed events: in memory, or else in the file.
+// A block is compressed events. They are in data or, if that is nil, in the spill's file.
 type block struct {
 	data   []byte
 	offset int64
 	size   int
 }
 
-// A spill holds waiting events, with their secrets masked.
+// A spill holds a batch's waiting events, with their secrets masked. Its put is safe for concurrent use.
 type spill struct {
 	mu       sync.Mutex
 	blocks   [partitions][]block
 	inMemory int
 	file     *os.File
-	size     int64
-	unusable bool // the disk is full or read-only, so blocks stay in memory
+	fileSize int64
+	noDisk   bool // the disk is full or read-only, so blocks stay in memory
 }
 
+// put keeps a copy of a compressed block.
 func (s *spill) put(partition int, data []byte) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	b := block{offset: s.size, size: len(data)}
-	if s.inMemory < spillAfterBytes || !s.write(data) {
-		b.data = append([]byte(nil), data...)
-		s.inMemory += len(data)
+	if s.inMemory >= spillAfterBytes && !s.noDisk {
+		b, err := s.write(data)
+		if err == nil {
+			s.blocks[partition] = append(s.blocks[partition], b)
+			return
+		}
+		s.noDisk = true
 	}
-	s.blocks[partition] = append(s.blocks[partition], b)
+	s.blocks[partition] = append(s.blocks[partition], block{data: slices.Clone(data)})
+	s.inMemory += len(data)
 }
 
-func (s *spill) write(data []byte) bool {
-	if s.file == nil && !s.unusable {
-		var err error
-		if s.file, err = os.CreateTemp("", "tracewarden-"); err == nil {
-			_ = os.Remove(s.file.Name()) // Where an open file cannot be removed, close does it.
+func (s *spill) write(data []byte) (block, error) {
+	if s.file == nil {
+		file, err := os.CreateTemp("", "tracewarden-")
+		if err != nil {
+			return block{}, err
 		}
-		s.unusable = err != nil
+		_ = os.Remove(file.Name()) // Where an open file cannot be removed, close does it.
+		s.file = file
 	}
-	if !s.unusable {
-		_, err := s.file.WriteAt(data, s.size)
-		s.size, s.unusable = s.size+int64(len(data)), err != nil
-	}
-	return !s.unusable
+	b := block{offset: s.fileSize, size: len(data)}
+	_, err := s.file.WriteAt(data, b.offset)
+	s.fileSize += int64(len(data))
+	return b, err
 }
 
 func (s *spill) close() {
 	if s.file != nil {
-		_, _ = s.file.Close(), os.Remove(s.file.Name())
+		_ = s.file.Close()
+		_ = os.Remove(s.file.Name())
 	}
 }
 
 // replay calls each for a block's events, which it unpacks into e.
-func (s *spill) replay(b block, e *normalize.Event, each func(*normalize.Event, input.Place)) (err error) {
-	if b.data == nil {
-		b.data = make([]byte, b.size)
-		_, err = s.file.ReadAt(b.data, b.offset)
-	}
-	if err == nil {
-		b.data, err = snappy.Decode(nil, b.data)
-	}
-	for text := unsafe.String(unsafe.SliceData(b.data), len(b.data)); err == nil && text != ""; {
-		var entry string
-		var at input.Place
-		entry, text = cutEntry(text)
-		if at, err = unpackPlaced(entry, e); err == nil {
-			each(e, at)
-		}
-	}
+func (s *spill) replay(b block, e *normalize.Event, each func(*normalize.Event, input.Place)) error {
+	const failure = "reading back the events that waited for attribution: %w"
+	entries, err := s.read(b)
 	if err != nil {
-		return fmt.Errorf("reading back the events that waited for attribution: %w", err)
+		return fmt.Errorf(failure, err)
+	}
+	for entries != "" {
+		end := entryHeaderBytes + binary.LittleEndian.Uint32([]byte(entries[:entryHeaderBytes]))
+		at, err := placedEvent(entries[entryHeaderBytes:end]).unpack(e)
+		if err != nil {
+			return fmt.Errorf(failure, err)
+		}
+		each(e, at)
+		entries = entries[end:]
 	}
 	return nil
 }
 
-func cutEntry(text string) (entry, rest string) {
-	end := 4 + binary.LittleEndian.Uint32([]byte(text[:4]))
-	return text[4:end], text[end:]
+func (s *spill) read(b block) (string, error) {
+	compressed := b.data
+	if compressed == nil {
+		compressed = make([]byte, b.size)
+		if _, err := s.file.ReadAt(compressed, b.offset); err != nil {
+			return "", err
+		}
+	}
+	entries, err := snappy.Decode(nil, compressed)
+	// Decode has just allocated these bytes, and nothing writes to them again.
+	return unsafe.String(unsafe.SliceData(entries), len(entries)), err
 }
 
 // A spillWriter gathers one worker's events into blocks.
@@ -113,30 +131,35 @@ type spillWriter struct {
 }
 
 func (w *spillWriter) add(e *normalize.Event, at input.Place) {
-	p := partitionOf(e)
-	if w.buffers[p] == nil {
-		w.buffers[p] = make([]byte, 0, blockBytes+blockBytes/4)
+	partition := partitionOf(e)
+	b := w.buffers[partition]
+	if b == nil {
+		b = make([]byte, 0, blockBytes+blockBytes/4)
 	}
-	start := len(w.buffers[p])
-	b := packPlaced(append(w.buffers[p], 0, 0, 0, 0), e, at)
-	binary.LittleEndian.PutUint32(b[start:], uint32(len(b)-start-4))
-	if w.buffers[p] = b; len(b) >= blockBytes {
-		w.put(p)
+	header := len(b)
+	b = append(b, make([]byte, entryHeaderBytes)...)
+	b = appendPlaced(b, e, at)
+	binary.LittleEndian.PutUint32(b[header:], uint32(len(b)-header-entryHeaderBytes))
+	w.buffers[partition] = b
+	if len(b) >= blockBytes {
+		w.put(partition)
 	}
 }
 
-func (w *spillWriter) put(p int) {
-	w.compressed = snappy.Encode(w.compressed[:cap(w.compressed)], w.buffers[p])
-	w.spill.put(p, w.compressed)
-	if w.buffers[p] = w.buffers[p][:0]; cap(w.buffers[p]) > 2*blockBytes {
-		w.buffers[p] = nil
+func (w *spillWriter) put(partition int) {
+	b := w.buffers[partition]
+	w.compressed = snappy.Encode(w.compressed[:cap(w.compressed)], b)
+	w.spill.put(partition, w.compressed)
+	w.buffers[partition] = b[:0]
+	if cap(b) > 2*blockBytes { // One huge event must not keep its memory.
+		w.buffers[partition] = nil
 	}
 }
 
 func (w *spillWriter) flush() {
-	for p, b := range w.buffers {
+	for partition, b := range w.buffers {
 		if len(b) > 0 {
-			w.put(p)
+			w.put(partition)
 		}
 	}
 }

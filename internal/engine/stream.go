@@ -1,16 +1,21 @@
 package engine
 
 import (
-	"fmt"
+	"context"
 	"time"
 
 	"github.com/tracewarden/tracewarden/internal/correlate"
+	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/internal/lineage"
 	"github.com/tracewarden/tracewarden/internal/state"
 )
 
 // A Budget divides a stream's memory, in bytes.
-type Budget struct{ Groups, Sessions, Waiting int }
+type Budget struct {
+	Groups   int
+	Sessions int
+	Waiting  int
+}
 
 // NewBudget divides that many megabytes.
 func NewBudget(megabytes int) Budget {
@@ -18,69 +23,164 @@ func NewBudget(megabytes int) Budget {
 	return Budget{Groups: bytes / 2, Sessions: bytes / 4, Waiting: bytes / 4}
 }
 
-// A Stream is the engine for input that does not end. Read messages, then call
-// Advance. It is not safe for concurrent use.
-type Stream struct {
-	*Front
-	groups *correlate.Table
-	budget Budget
-	saved  time.Time
+// A Keeper is something that a stream remembers, stores, and forgets as its event time goes on.
+// The order and the duplicates of its input must not change what it holds.
+type Keeper interface {
+	state.Owner
+	// Size returns its memory in bytes.
+	Size() int
+	// Expire drops what no event near the clock can need. If the rest takes more than
+	// maxBytes, it evicts some, and returns how many. It is called after every batch.
+	Expire(clock time.Time, maxBytes int) (evicted int)
 }
 
-// NewStream returns an empty stream, which notes in changes what it takes to restore it.
-func NewStream(o Options, lateness time.Duration, budget Budget, changes state.Changes) *Stream {
-	s := &Stream{groups: correlate.NewStreamTable(changes), budget: budget}
-	s.Front = NewFront(FrontOptions{o, lineage.NewStreamGraph(changes), lateness, budget.Waiting, changes, s.groups.Add})
+type budgetedKeeper struct {
+	Keeper
+	maxBytes int
+}
+
+// StreamOptions configure a stream.
+type StreamOptions struct {
+	Options
+	// Lateness is how long an event waits for its grant.
+	Lateness time.Duration
+	Budget   Budget
+	// Changes, if set, gets what it takes to restore the stream.
+	Changes state.Changes
+	// Opened is the wall time from which restored events wait again.
+	Opened time.Time
+}
+
+// A Stream is the engine for input that does not end. Read messages,
+// then call Advance. It is not safe for concurrent use.
+type Stream struct {
+	options    StreamOptions
+	workspace  *Workspace
+	attributor *Attributor
+	graph      *lineage.Graph
+	groups     *correlate.StreamTable
+	keepers    []budgetedKeeper
+
+	savedClock time.Time
+	evicted    int
+}
+
+// NewStream returns an empty stream. To restore one, give its Owners to [state.Open].
+func NewStream(o StreamOptions) *Stream {
+	s := &Stream{
+		options:   o,
+		workspace: NewWorkspace(o.Options),
+		graph:     lineage.NewStreamGraph(o.Changes),
+		groups:    correlate.NewStreamTable(o.Rules, o.Changes),
+	}
+	s.keepers = []budgetedKeeper{
+		{Keeper: s.groups, maxBytes: o.Budget.Groups},
+		{Keeper: s.graph, maxBytes: o.Budget.Sessions},
+	}
+	s.attributor = NewAttributor(AttributorOptions{
+		Workspace: s.workspace,
+		Graph:     s.graph,
+		Lateness:  o.Lateness,
+		MaxBytes:  o.Budget.Waiting,
+		Changes:   o.Changes,
+		Matched:   s.groups.Add,
+	})
+	s.attributor.arrival = o.Opened
 	return s
 }
 
-// Advance evaluates the events that have waited long enough, or with flush all
-// that wait, expires old state, and returns what has changed since its last call.
-func (s *Stream) Advance(now time.Time, flush bool) ([]*correlate.Group, []correlate.Withdrawal) {
+// Read takes messages, in any supported form, that arrived at a wall time.
+func (s *Stream) Read(ctx context.Context, messages []input.Message, now time.Time) {
+	s.attributor.Read(ctx, messages, now)
+}
+
+// Advance judges the events that have waited long enough, expires
+// old state, and returns what has changed since the last call.
+func (s *Stream) Advance(now time.Time) ([]*correlate.Group, []correlate.Withdrawal) {
+	clock := s.attributor.Clock()
+	lastArrivalDue := now.Add(-s.options.Lateness)
+	return s.advance(func(w *Waiter) bool { return clock.After(w.Due) || !w.Arrived.After(lastArrivalDue) })
+}
+
+// Flush is Advance for the end of the input: it judges all events that wait.
+func (s *Stream) Flush() ([]*correlate.Group, []correlate.Withdrawal) {
+	return s.advance(func(*Waiter) bool { return true })
+}
+
+func (s *Stream) advance(ready func(*Waiter) bool) ([]*correlate.Group, []correlate.Withdrawal) {
 	for _, fact := range s.graph.Fresh() {
-		s.Wake(fact.Key)
+		s.attributor.Wake(fact.Key)
 	}
-	clock, quietSince := s.Clock(), now.Add(-s.lateness)
-	s.Release(func(w *Waiter) bool { return flush || clock.After(w.Due) || !w.Arrived.After(quietSince) })
+	s.attributor.Release(ready)
 	groups, withdrawn := s.groups.Changes()
-	s.Evicted += s.groups.Expire(clock, s.budget.Groups) + s.graph.Expire(clock, s.budget.Sessions)
-	if !clock.Equal(s.saved) {
-		s.saved = clock
-		s.changes.Put(state.Key{Kind: state.Clock}, []byte(clock.Format(time.RFC3339Nano)))
+
+	clock := s.attributor.Clock()
+	for _, k := range s.keepers {
+		s.evicted += k.Expire(clock, k.maxBytes)
+	}
+	if !clock.Equal(s.savedClock) {
+		s.savedClock = clock
+		s.options.Changes.Put(state.Key{Kind: state.Clock}, []byte(clock.Format(time.RFC3339Nano)))
 	}
 	return groups, withdrawn
 }
 
-// Use changes the rules and exceptions. Groups carry on if their rule and window do.
+// Use changes the rules and exceptions. A series carries on if its rule does, with windows of the same length.
 func (s *Stream) Use(o Options) {
-	s.Front.Use(o)
-	s.Evicted += s.groups.UseRules(o.Rules)
+	s.workspace.Use(o)
+	s.groups.UseRules(o.Rules)
 }
 
-// Size returns the state's memory in bytes.
-func (s *Stream) Size() int { return s.bytes + s.groups.Size() + s.graph.Size() }
+// Stats returns the counts since the stream was made. They change as it reads on.
+func (s *Stream) Stats() *Stats { return &s.attributor.Stats }
 
 // Notes returns how many distinct events were counted under each note.
 func (s *Stream) Notes() map[string]int { return s.groups.Notes() }
 
-// Restore takes in the stored entries in the order of their keys, before any message is read.
-func (s *Stream) Restore(key state.Key, value []byte, now time.Time) (err error) {
-	switch key.Kind {
-	case state.Clock:
-		s.saved, err = time.Parse(time.RFC3339Nano, string(value))
-		s.clock, s.horizon = clock{now: s.saved, confirmed: true}, s.saved.Add(-s.lateness)
-		s.graph.Expire(s.saved, s.budget.Sessions)
-	case state.Cell, state.Evidence, state.Marks:
-		var kept bool
-		if kept, err = s.groups.Restore(s.options.Rules, key, value); !kept && key.Kind == state.Cell {
-			s.Evicted++
-		}
-	case state.Fact:
-		_, err = s.graph.Restore(key.Number, string(value))
-	case state.Waiting:
-		err = s.restore(key.Number, string(value), now)
-	default:
-		err = fmt.Errorf("an entry is of the unknown kind %q", key.Kind)
+// Waiting returns how many events wait for their grant.
+func (s *Stream) Waiting() int {
+	events, _ := s.attributor.Waiting()
+	return events
+}
+
+// Evicted counts what was dropped or judged early, for lack of room or since its rule has gone.
+func (s *Stream) Evicted() int {
+	s.evicted += s.groups.Dropped()
+	return s.evicted + s.attributor.Evicted
+}
+
+// Size returns the state's memory in bytes.
+func (s *Stream) Size() int {
+	_, bytes := s.attributor.Waiting()
+	for _, k := range s.keepers {
+		bytes += k.Size()
 	}
-	return err
+	return bytes
+}
+
+// Owners returns those who restore the stream's entries.
+func (s *Stream) Owners() []state.Owner {
+	owners := []state.Owner{storedClock{stream: s}, s.attributor}
+	for _, k := range s.keepers {
+		owners = append(owners, k)
+	}
+	return owners
+}
+
+// storedClock owns the entry that holds a stream's event time. It is restored before all others.
+type storedClock struct{ stream *Stream }
+
+func (storedClock) Kinds() []state.Kind { return []state.Kind{state.Clock} }
+
+func (c storedClock) Restore(_ state.Key, value []byte) error {
+	saved, err := time.Parse(time.RFC3339Nano, string(value))
+	if err != nil {
+		return err
+	}
+	s := c.stream
+	s.savedClock = saved
+	s.attributor.clock = clock{now: saved, confirmed: true}
+	s.attributor.horizon = saved.Add(-s.options.Lateness)
+	s.graph.Expire(saved, s.options.Budget.Sessions) // So the facts that follow count as learned at this time.
+	return nil
 }

@@ -2,99 +2,110 @@ package kafka
 
 import (
 	"context"
-	"encoding/binary"
-	"errors"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/tracewarden/tracewarden/internal/alert"
 	"github.com/tracewarden/tracewarden/internal/correlate"
-	"github.com/tracewarden/tracewarden/internal/sink/elastic"
+	"github.com/tracewarden/tracewarden/internal/sink"
 	"github.com/tracewarden/tracewarden/normalize"
 	"github.com/tracewarden/tracewarden/rules"
 )
 
-// A record of the matches topic is this version, a watermark in seconds, and the match.
-const matchVersion, matchHeaderBytes = 1, 9
-
-// A ledger is the state of a partition of the matches topic.
-type ledger struct {
-	*correlate.Table
-	rules     *rules.Set
-	watermark time.Time
+// A matchPartition is the state of a partition of the matches topic.
+type matchPartition struct {
+	table     *correlate.StreamTable
+	watermark time.Time // the latest that came with a match
 }
 
-// correlate is the second stage: from matches to delivered alerts.
+func newMatchPartition(set *rules.Set) *matchPartition {
+	return &matchPartition{table: correlate.NewStreamTable(set, nil)}
+}
+
+func (p *matchPartition) oldest() (int64, bool) { return p.table.Earliest() }
+
+// applied is the result of some records of the matches topic.
+type applied struct {
+	docs []sink.Document
+	// unusable counts the records that could not be used, and cause is why the last could not.
+	unusable int
+	cause    error
+}
+
+// apply adds matches to the table, and returns the alerts that they change. Records
+// before the offset sent only rebuild the table, since an earlier owner delivered their alerts.
+func (p *matchPartition) apply(set *rules.Set, records []*kgo.Record, sent int64) (result applied) {
+	p.table.UseRules(set)
+	var e normalize.Event
+	for i, r := range records {
+		rebuilding := r.Offset < sent
+		m, watermark, err := decodeMatch(set, r, &e)
+		switch {
+		case err == nil:
+			p.table.Add(&m)
+			if watermark.After(p.watermark) {
+				p.watermark = watermark
+			}
+		case !rebuilding:
+			result.unusable++
+			result.cause = err
+		}
+		if rebuilding && (i+1 == len(records) || records[i+1].Offset >= sent) {
+			p.table.Changes() // These are dropped.
+		}
+	}
+	result.docs = alert.Documents(p.table.Changes())
+	return result
+}
+
+// correlate runs a worker's second stage, from matches to delivered alerts, round by round until ctx is done.
 func (w *Worker) correlate(ctx, finishing context.Context) error {
-	c, err := newConsumer(w, w.topics.matches, []string{w.topics.matches}, func() *ledger { return &ledger{Table: correlate.NewStreamTable(nil)} })
+	newPartition := func() *matchPartition { return newMatchPartition(w.rules.Load().Rules) }
+	c, err := newConsumer(w, w.topics.matches, []string{w.topics.matches}, newPartition)
 	if err != nil {
 		return err
 	}
 	defer c.close(finishing)
-	for stopping := false; !stopping; {
-		var docs []elastic.Document
-		shares, err := c.poll(ctx, func(_ partitionID, s *share[*ledger], records []*kgo.Record) {
-			docs = append(docs, w.apply(s, records)...)
+	for {
+		var docs []sink.Document
+		partitions, err := c.poll(ctx, func(_ partitionID, p *ownedPartition[*matchPartition], records []*kgo.Record) {
+			docs = append(docs, w.applyMatches(p, records)...)
 		})
 		if err != nil {
 			return err
 		}
-		size := 0
-		for _, s := range shares {
-			w.metrics.evicted.Add(float64(s.state.Expire(s.state.watermark, w.budget.Groups/len(shares))))
-			size += s.state.Size()
-		}
-		w.groupBytes.Store(int64(size))
-		w.metrics.state.WithLabelValues("groups").Set(float64(size))
+		w.expireWindows(partitions)
 		if err := w.deliver(finishing, docs); err != nil {
 			return err
 		}
-		stopping = ctx.Err() != nil
-		c.commit(finishing, shares, stopping, (*ledger).Earliest)
-		noteLag(w, "matches", shares)
+		w.metrics.lag.note("matches", partitions.nextOffsets())
+		if ctx.Err() != nil {
+			c.commit(finishing, partitions)
+			return nil
+		}
+		c.commitIfDue(finishing, partitions)
 	}
-	return nil
 }
 
-// apply returns the alerts that the records change, but for those that an earlier owner delivered.
-func (w *Worker) apply(s *share[*ledger], records []*kgo.Record) []elastic.Document {
-	l := s.state
-	if set := w.rules.Load().Rules; set != l.rules {
-		l.rules = set
-		w.metrics.evicted.Add(float64(l.UseRules(set)))
+func (w *Worker) applyMatches(p *ownedPartition[*matchPartition], records []*kgo.Record) []sink.Document {
+	result := p.state.apply(w.rules.Load().Rules, records, p.sent)
+	if result.unusable > 0 {
+		w.metrics.dropped.Add(float64(result.unusable))
+		w.log.Error().Err(result.cause).Msg("matches were dropped; do all workers have the same rules and release?")
 	}
-	var (
-		e       normalize.Event
-		dropped error
-	)
-	for i, r := range records {
-		if err := l.add(r, &e); err != nil && r.Offset >= s.done {
-			dropped = err
-			w.metrics.dropped.Inc()
-		}
-		if r.Offset < s.done && (i+1 == len(records) || records[i+1].Offset >= s.done) {
-			l.Changes()
-		}
-	}
-	if dropped != nil {
-		w.log.Error().Err(dropped).Msg("matches were dropped; do all workers have the same rules and release?")
-	}
-	return alert.Documents(l.Changes())
+	return result.docs
 }
 
-func (l *ledger) add(r *kgo.Record, e *normalize.Event) error {
-	if len(r.Value) < matchHeaderBytes || r.Value[0] != matchVersion {
-		return errors.New("a match is in an unknown format")
+// expireWindows gives each partition an equal share of the budget.
+func (w *Worker) expireWindows(partitions owned[*matchPartition]) {
+	size := 0
+	for _, p := range partitions {
+		table := p.state.table
+		evicted := table.Expire(p.state.watermark, w.budget.Groups/len(partitions))
+		w.metrics.evicted.Add(float64(evicted + table.Dropped()))
+		size += table.Size()
 	}
-	m, err := correlate.FromWire(l.rules, r.Key, string(r.Value[matchHeaderBytes:]), e)
-	if err != nil {
-		return err
-	}
-	if watermark := time.Unix(int64(binary.BigEndian.Uint64(r.Value[1:])), 0); watermark.After(l.watermark) {
-		l.watermark = watermark.UTC()
-	}
-	m.Position = r.Offset
-	l.Add(&m)
-	return nil
+	w.groupBytes.Store(int64(size))
+	w.metrics.state.WithLabelValues("groups").Set(float64(size))
 }

@@ -4,92 +4,113 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 
-	"github.com/tracewarden/tracewarden/internal/sink/elastic"
+	"github.com/tracewarden/tracewarden/internal/sink"
+	"github.com/tracewarden/tracewarden/internal/sink/lines"
+	"github.com/tracewarden/tracewarden/internal/sink/topic"
 )
 
-// produce returns once the brokers have the records. The client retries for as long as ctx lasts.
-func (w *Worker) produce(ctx context.Context, records []*kgo.Record) error {
-	for _, result := range w.producer.ProduceSync(ctx, records...) {
-		switch err := result.Err; {
-		case errors.Is(err, kerr.MessageTooLarge): // Stopping would only meet the same record again.
-			w.metrics.dropped.Inc()
-			w.log.Error().Str("topic", result.Record.Topic).Int("bytes", len(result.Record.Value)).Msg("a record is too large, and was dropped")
-		case err != nil:
-			return fmt.Errorf("kafka: writing to %s: %w", result.Record.Topic, err)
-		}
-	}
-	return nil
+// stallLimit is how long delivery may block before no more input is read.
+const stallLimit = 10 * time.Second
+
+// A delivery is the couriers of a worker's sinks. A worker needs no outbox: it commits
+// a match's offset only once every sink has its alert, so the topic itself is one.
+type delivery struct {
+	// configured are the couriers of the configuration's sinks, and own those of stdout and the alerts topic.
+	configured, own []*sink.Courier
+	deadLetters     []*kgo.Record // of the current round
+	// busySince is when the current round began, or nil between rounds.
+	busySince atomic.Pointer[time.Time]
 }
 
-// deliver returns once every sink has the alerts.
-func (w *Worker) deliver(ctx context.Context, docs []elastic.Document) error {
+func (w *Worker) newDelivery(sinks []sink.Named, stdout io.Writer) *delivery {
+	d := &delivery{}
+	toDeadLetters := func(failures []sink.Failure) error {
+		for _, f := range failures {
+			letter := encodeDeadLetter(w.topics.deadLetters, f.Err.Error(), nil, string(f.Document.Body))
+			d.deadLetters = append(d.deadLetters, letter)
+		}
+		return nil
+	}
+	for _, s := range sinks {
+		courier := &sink.Courier{Named: s, OnSetback: sink.KeepTrying, SetAside: toDeadLetters, Log: w.log}
+		d.configured = append(d.configured, courier)
+	}
+
+	// What these two cannot write, waiting will not mend: stdout is closed, or the client has retried already.
+	var own []sink.Named
+	if stdout != nil {
+		own = append(own, sink.Named{Name: "stdout", Sink: lines.Sink{Out: stdout}})
+	}
+	if name := w.topics.alerts; name != "" {
+		own = append(own, sink.Named{Name: "the topic " + name, Sink: topic.Sink{Client: w.producer, Topic: name}})
+	}
+	drop := func(failures []sink.Failure) error {
+		w.metrics.dropped.Add(float64(len(failures)))
+		return nil
+	}
+	for _, s := range own {
+		d.own = append(d.own, &sink.Courier{Named: s, OnSetback: sink.Stop, SetAside: drop, Log: w.log})
+	}
+	return d
+}
+
+// totals adds up those of the configuration's sinks.
+func (d *delivery) totals() (sum sink.Totals) {
+	for _, courier := range d.configured {
+		t := courier.Totals()
+		sum.Stored += t.Stored
+		sum.SetAside += t.SetAside
+		sum.Setbacks += t.Setbacks
+	}
+	return sum
+}
+
+// stalled reports whether delivery has been blocked for long.
+func (d *delivery) stalled() bool {
+	since := d.busySince.Load()
+	return since != nil && time.Since(*since) > stallLimit
+}
+
+// deliver returns once every sink has the alerts, or they are among the dead letters.
+func (w *Worker) deliver(ctx context.Context, docs []sink.Document) error {
 	if len(docs) == 0 {
 		return nil
 	}
-	w.delivering.Store(time.Now().UnixNano())
-	defer w.delivering.Store(0)
+	d := w.delivery
+	d.busySince.Store(new(time.Now()))
+	defer d.busySince.Store(nil)
 	w.metrics.alerts.Add(float64(len(docs)))
-	records, err := w.store(ctx, docs)
-	if err != nil {
+	for _, courier := range slices.Concat(d.configured, d.own) {
+		if err := courier.Deliver(ctx, docs); err != nil {
+			return err
+		}
+	}
+	if err := w.produce(ctx, d.deadLetters); err != nil {
 		return err
 	}
-	var lines []byte
-	for _, d := range docs {
-		if w.topics.alerts != "" { // A withdrawal has no body, which makes it a tombstone.
-			records = append(records, &kgo.Record{Topic: w.topics.alerts, Key: []byte(d.ID), Value: d.Body})
-		}
-		if w.stdout == nil {
-			continue
-		}
-		if lines = append(lines, d.Body...); d.Withdrawn {
-			lines = fmt.Appendf(lines, `{"event":{"id":%q},"tracewarden":{"withdrawn":true}}`, d.ID)
-		}
-		lines = append(lines, '\n')
-	}
-	if w.stdout != nil {
-		if _, err := w.stdout.Write(lines); err != nil {
-			return fmt.Errorf("writing alerts: %w", err)
-		}
-	}
-	if err := w.produce(ctx, records); err != nil {
-		return err
-	}
+	d.deadLetters = nil
 	w.metrics.delivered.Add(float64(len(docs)))
 	return nil
 }
 
-// store keeps trying Elasticsearch, and returns dead letters for what it refuses for good.
-func (w *Worker) store(ctx context.Context, docs []elastic.Document) (refused []*kgo.Record, err error) {
-	for w.elastic != nil && len(docs) > 0 {
-		failures := w.elastic.Write(ctx, docs)
-		docs = nil
-		for _, f := range failures {
-			if !f.Permanent {
-				docs, err = append(docs, f.Document), f.Err
-				continue
-			}
-			w.metrics.refused.Inc()
-			w.log.Error().Str("id", f.Document.ID).Err(f.Err).Msg("Elasticsearch refused an alert")
-			refused = append(refused, w.deadLetter(f.Err.Error(), nil, string(f.Document.Body)))
-		}
-		if len(docs) > 0 {
-			w.metrics.setbacks.Inc()
-			w.log.Warn().Int("alerts", len(docs)).Err(err).Msg("delivery failed; trying on")
-			if pause(ctx, time.Second); ctx.Err() != nil {
-				return nil, err
-			}
+// produce returns once the brokers have the records. The client retries for as long as ctx lasts.
+func (w *Worker) produce(ctx context.Context, records []*kgo.Record) error {
+	for _, result := range w.producer.ProduceSync(ctx, records...) {
+		switch r := result.Record; {
+		case errors.Is(result.Err, kerr.MessageTooLarge): // Stopping would only meet the same record again.
+			w.metrics.dropped.Inc()
+			w.log.Error().Str("topic", r.Topic).Int("bytes", len(r.Value)).Msg("a record is too large, and was dropped")
+		case result.Err != nil:
+			return fmt.Errorf("kafka: writing to %s: %w", r.Topic, result.Err)
 		}
 	}
-	return refused, nil
-}
-
-// stalled reports whether delivery has been blocked for long.
-func (w *Worker) stalled() bool {
-	since := w.delivering.Load()
-	return since != 0 && time.Since(time.Unix(0, since)) > stallLimit
+	return nil
 }

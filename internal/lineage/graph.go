@@ -1,17 +1,16 @@
-// Package lineage works out who is behind a session, from the grants that other records show.
+// Package lineage works out who is behind a session, from the facts that other records prove.
 //
-// A graph only collects facts, as a set. Links are made when an event is
-// attributed, so the order in which facts arrive does not matter.
+// A graph only collects facts, as a set, and files each under its links. An event is
+// attributed by looking its own links up, so the order in which facts arrive does not matter.
 package lineage
 
 import (
 	"hash/maphash"
 	"slices"
 	"sync"
-	"time"
 
+	"github.com/tracewarden/tracewarden/internal/cloud"
 	"github.com/tracewarden/tracewarden/internal/eventcodec"
-	"github.com/tracewarden/tracewarden/internal/state"
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
@@ -22,149 +21,100 @@ const (
 	maxTextBytes = 2048
 )
 
-// A link is a way to look facts up.
-type link struct {
-	by   string
-	name string
-	slot int64
-}
-
-// The ways to look facts up. The first three are also what a hop says it rests on.
-const (
-	byKey       = "access_key"
-	bySession   = "session"
-	byAssumedBy = "assumed_by"
-	byLogin     = "login"
-)
-
-// A fact is a grant, a login or a user, as a packed event.
-type fact struct {
-	packed string
+// A filedFact is a fact as a graph keeps it.
+type filedFact struct {
+	packed eventcodec.Packed
 	id     uint64 // the same in facts that say the same
 	until  int64  // the second after which no event can need it
 
 	// These are used only in a stream.
 	number  uint64 // names the stored entry
-	learned int64  // the stream's clock then
+	learned int64  // the stream's clock, in seconds, when it last changed
 }
 
 // A Graph holds facts. It is safe for concurrent use.
 type Graph struct {
 	mu    sync.RWMutex
 	seed  maphash.Seed
-	index map[uint64][]*fact
+	index map[uint64][]*filedFact // by the hash of a link
 
-	// These are used only in a stream.
-	streaming    bool
-	changes      state.Changes
-	fresh        []Fact
-	numbered     uint64
-	clock, swept int64
-	bytes        int
+	stream *tracking // nil for input that ends
 }
 
-// NewGraph returns an empty graph.
-func NewGraph() *Graph { return &Graph{seed: maphash.MakeSeed(), index: map[uint64][]*fact{}} }
+// NewGraph returns an empty graph for input that ends. For a stream, see [NewStreamGraph].
+func NewGraph() *Graph {
+	return &Graph{seed: maphash.MakeSeed(), index: map[uint64][]*filedFact{}}
+}
 
-// Learn keeps what the event proves about sessions, and nothing of its memory.
+// Learn keeps a copy of what the event proves about sessions.
 func (g *Graph) Learn(e *normalize.Event) {
-	if e.Cloud == huawei {
-		g.learnHuawei(e)
-	}
-	if e.Outcome != normalize.OutcomeSuccess {
-		return
-	}
-	switched := e.Console && len(e.Delegation) == 1 && e.Principal.Role != ""
-	if e.Category != normalize.CategoryAssume && !switched {
-		return
-	}
-	grant := normalize.Event{
-		ID: e.ID, SharedID: e.SharedID, Time: e.Time, Action: e.Action, Category: normalize.CategoryAssume, Console: e.Console,
-		Source: normalize.Source{Address: e.Source.Address}, Principal: e.Principal, Delegation: e.Delegation, Target: e.Target,
-	}
-	if e.Category != normalize.CategoryAssume { // The new session's own record names the caller.
-		grant.Time, grant.Principal, grant.Delegation, grant.Target = e.Principal.SessionCreated, e.Delegation[0], nil, sessionOf(&e.Principal)
-	}
-	g.add(&grant, 0)
-}
-
-func sessionOf(p *normalize.Principal) normalize.Target {
-	return normalize.Target{Account: p.Account, Role: p.Role, Session: p.Session, URN: p.URN}
-}
-
-// links returns where a fact is filed, and how long it can matter.
-func links(f *normalize.Event) (filed []link, until time.Time) {
-	switch f.Category {
-	case normalize.CategoryAssume:
-		if usable(f.Target.AccessKeyID) {
-			filed = append(filed, link{by: byKey, name: f.Target.AccessKeyID})
-		}
-		// A user's own console session must not pass for one that GetSessionToken issued.
-		if f.Target.URN != "" && f.Target.Role+f.Target.Session != "" {
-			filed = append(filed, link{bySession, f.Target.URN, f.Time.Unix()})
-		}
-		if until = f.Target.Expires; !until.After(f.Time) {
-			until = f.Time.Add(longestSession)
-		}
-		return filed, until
-	case normalize.CategoryLogin:
-		return []link{loginLink(&f.Principal, f.Time)}, f.Time.Add(loginReach)
-	default:
-		return []link{{by: byAssumedBy, name: f.Principal.ID}}, f.Time.Add(userMemory)
+	facts := cloud.Of(e.Cloud).Facts(e)
+	for i := range facts {
+		g.add(&facts[i], learnedHere)
 	}
 }
 
-// add files a fact. Restored is its number if it was stored or sent, and otherwise 0.
-func (g *Graph) add(e *normalize.Event, restored uint64) {
-	filed, until := links(e)
-	if len(filed) == 0 {
+// learnedHere stands for the number of a fact that was neither stored nor sent by another process.
+const learnedHere = 0
+
+// add files a fact under all of its links.
+func (g *Graph) add(fact *cloud.Fact, number uint64) {
+	links := filingOf(fact)
+	if len(links) == 0 {
 		return
 	}
+	until := endOf(fact).Unix()
 	var buffer [1024]byte
-	packed := eventcodec.AppendClipped(buffer[:0], e, maxTextBytes)
+	packed := eventcodec.AppendClipped(buffer[:0], &fact.Event, maxTextBytes)
 	id := maphash.Bytes(g.seed, packed)
-	if e.Category == "" { // A user seen on a later day is the same fact, kept for longer.
-		id = maphash.Comparable(g.seed, e.Principal)
+	if fact.Kind() == cloud.User { // A user seen on a later day is the same fact, kept for longer.
+		id = maphash.Comparable(g.seed, fact.Principal)
 	}
+	same := func(f *filedFact) bool { return f.id == id }
 
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	var f *fact
+	var filed *filedFact
 	changed := false
-	for _, l := range filed {
+	for _, l := range links {
 		key := maphash.Comparable(g.seed, l)
 		facts := g.index[key]
-		if i := slices.IndexFunc(facts, func(f *fact) bool { return f.id == id }); i >= 0 {
-			if f = facts[i]; f.until < until.Unix() {
-				f.packed, f.until, changed = string(packed), until.Unix(), true
+		switch i := slices.IndexFunc(facts, same); {
+		case i >= 0:
+			filed = facts[i]
+			if filed.until < until {
+				filed.packed = eventcodec.Packed(packed)
+				filed.until = until
+				changed = true
 			}
-		} else if len(facts) <= maxCandidates {
-			if f == nil {
-				f = &fact{packed: string(packed), id: id, until: until.Unix()}
+		case len(facts) <= maxCandidates: // One more than the cap is enough to mark the link as ambiguous.
+			if filed == nil {
+				filed = &filedFact{packed: eventcodec.Packed(packed), id: id, until: until}
 			}
-			g.index[key], changed = append(facts, f), true
+			g.index[key] = append(facts, filed)
+			changed = true
 		}
 	}
-	if changed {
-		g.noteLearned(f, e.Target.AccessKeyID, restored)
+	if changed && g.stream != nil {
+		g.stream.note(filed, fact.Target.AccessKeyID, number)
 	}
 }
 
-// A candidate is a fact, unpacked.
+// A candidate is a fact that was looked up, and unpacked.
 type candidate struct {
-	normalize.Event
-	fact *fact
+	cloud.Fact
+	filed *filedFact
 }
 
-// find appends the facts under a link. If there are too many to tell apart, ok is false.
+// find appends the facts under a link. If there are too many to tell apart, ok is false. It requires the lock.
 func (g *Graph) find(found []candidate, l link) (_ []candidate, ok bool) {
 	facts := g.index[maphash.Comparable(g.seed, l)]
 	if len(facts) > maxCandidates {
 		return found, false
 	}
 	for _, f := range facts {
-		found = append(found, candidate{fact: f})
-		eventcodec.Packed(f.packed).UnpackTrusted(&found[len(found)-1].Event)
+		found = append(found, candidate{filed: f})
+		f.packed.UnpackTrusted(&found[len(found)-1].Event)
 	}
 	return found, true
 }

@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
+	"github.com/tracewarden/tracewarden/internal/cloud"
 	"github.com/tracewarden/tracewarden/internal/eventcodec"
 	"github.com/tracewarden/tracewarden/internal/state"
 	"github.com/tracewarden/tracewarden/normalize"
@@ -13,118 +15,168 @@ import (
 
 const (
 	// grace is how long a stream keeps a fact after its session's end, for late events and replays.
-	grace         = 24 * time.Hour
+	grace = 24 * time.Hour
+	// sweepInterval is how much event time passes between two looks at every fact.
 	sweepInterval = time.Hour
 	// factOverhead is the memory that a fact takes beside its text.
 	factOverhead = 250
 )
 
-// A Fact is something that a graph has learned, in a form that another can take in.
-type Fact struct {
-	Packed string
+// A FreshFact is something that a graph has learned, in a form that another graph can take in.
+type FreshFact struct {
+	Packed eventcodec.Packed
 	// Key is the access key that the fact explains, if there is one.
 	Key string
 }
 
-// NewStreamGraph returns a graph that reports what it learns, and notes it in changes.
+// tracking is what a graph has only in a stream. The graph's lock guards it.
+type tracking struct {
+	changes  state.Changes
+	fresh    []FreshFact
+	numbered uint64 // the highest number that a fact has had
+	clock    int64  // the stream's event time, in seconds
+	swept    int64  // the clock when Expire last looked at every fact
+	bytes    int
+}
+
+// NewStreamGraph returns a graph that reports what it learns, and notes in changes what it takes
+// to restore it. Only such a graph has a use for the methods Fresh, TakeIn, Restore, Size and Expire.
 func NewStreamGraph(changes state.Changes) *Graph {
 	g := NewGraph()
-	g.streaming, g.changes = true, changes
+	g.stream = &tracking{changes: changes}
 	return g
 }
 
-// noteLearned requires the lock.
-func (g *Graph) noteLearned(f *fact, key string, restored uint64) {
-	if !g.streaming {
-		return
-	}
+func (f *filedFact) size() int { return len(f.packed) + factOverhead }
+
+func (f *filedFact) key() state.Key { return state.Key{Kind: state.Fact, Number: f.number} }
+
+// note records that a fact is new, or is needed for longer.
+func (t *tracking) note(f *filedFact, accessKey string, number uint64) {
 	if f.number == 0 {
-		f.number = cmp.Or(restored, g.numbered+1)
-		g.numbered, g.bytes = max(g.numbered, f.number), g.bytes+len(f.packed)+factOverhead
+		f.number = number
+		if number == learnedHere {
+			f.number = t.numbered + 1
+		}
+		t.numbered = max(t.numbered, f.number)
+		t.bytes += f.size()
 	}
-	if f.learned = g.clock; restored == 0 {
-		g.changes.Put(state.Key{Kind: state.Fact, Number: f.number}, []byte(f.packed))
-		g.fresh = append(g.fresh, Fact{f.packed, key})
+	f.learned = t.clock
+	if number == learnedHere {
+		t.changes.Put(f.key(), []byte(f.packed))
+		t.fresh = append(t.fresh, FreshFact{Packed: f.packed, Key: strings.Clone(accessKey)})
 	}
 }
 
 // Fresh returns what Learn has added since the last call.
-func (g *Graph) Fresh() []Fact {
+func (g *Graph) Fresh() []FreshFact {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	fresh := g.fresh
-	g.fresh = nil
+	fresh := g.stream.fresh
+	g.stream.fresh = nil
 	return fresh
 }
 
-// Restore takes in a fact that was stored or sent under a number that is not 0, and returns its key.
-func (g *Graph) Restore(number uint64, packed string) (key string, err error) {
-	var e normalize.Event
-	if err := eventcodec.Packed(packed).Unpack(&e); err != nil {
+// TakeIn adds a fact that was stored or sent under a number, which must not be 0.
+// It returns the access key that the fact explains, if there is one.
+func (g *Graph) TakeIn(number uint64, packed eventcodec.Packed) (accessKey string, err error) {
+	var fact cloud.Fact
+	if err := packed.Unpack(&fact.Event); err != nil {
 		return "", err
 	}
-	g.add(&e, number)
-	return e.Target.AccessKeyID, nil
+	g.add(&fact, number)
+	return fact.Target.AccessKeyID, nil
+}
+
+// Kinds implements [state.Owner].
+func (*Graph) Kinds() []state.Kind { return []state.Kind{state.Fact} }
+
+// Restore implements [state.Owner].
+func (g *Graph) Restore(key state.Key, value []byte) error {
+	_, err := g.TakeIn(key.Number, eventcodec.Packed(value))
+	return err
 }
 
 // Size returns the facts' memory in bytes.
 func (g *Graph) Size() int {
 	g.mu.RLock()
 	defer g.mu.RUnlock()
-	return g.bytes
+	return g.stream.bytes
 }
 
-// Expire drops the facts of sessions that ended before the clock, unless a live
-// session descends from them. If the rest take more than maxBytes, it evicts
-// those that end first, and returns how many.
+// Expire drops the facts of sessions that ended well before the clock, unless a live session descends
+// from them. If the rest take more than maxBytes, it evicts those that end first, and returns how many.
 func (g *Graph) Expire(clock time.Time, maxBytes int) (evicted int) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	g.clock = clock.Unix()
-	if g.bytes <= maxBytes && clock.Sub(time.Unix(g.swept, 0)).Abs() < sweepInterval {
+	t := g.stream
+	t.clock = clock.Unix()
+	if t.bytes <= maxBytes && clock.Sub(time.Unix(t.swept, 0)).Abs() < sweepInterval {
 		return 0
 	}
-	g.swept = g.clock
-	live := map[*fact]bool{}
-	for _, facts := range g.index {
-		for _, f := range facts {
-			if max(f.until, f.learned) >= clock.Add(-grace).Unix() {
-				g.keepAlive(f, live)
-			}
-		}
-	}
-	g.bytes = 0
-	for _, f := range slices.SortedFunc(maps.Keys(live), func(a, b *fact) int { return cmp.Compare(b.until, a.until) }) {
-		// Some room is left, so that the next batch does not sweep again.
-		if size := len(f.packed) + factOverhead; g.bytes+size <= maxBytes/10*9 {
-			g.bytes += size
-		} else {
+	t.swept = t.clock
+
+	live := g.liveSince(clock.Add(-grace).Unix())
+	room := maxBytes / 10 * 9 // Some is left over, so that the next batch does not sweep again.
+	lastEndFirst := func(a, b *filedFact) int { return cmp.Compare(b.until, a.until) }
+	t.bytes = 0
+	for _, f := range slices.SortedFunc(maps.Keys(live), lastEndFirst) {
+		if t.bytes+f.size() > room {
 			delete(live, f)
 			evicted++
+			continue
 		}
+		t.bytes += f.size()
 	}
-	for key, facts := range g.index {
-		g.index[key] = slices.DeleteFunc(facts, func(f *fact) bool {
-			if !live[f] {
-				g.changes.Delete(state.Key{Kind: state.Fact, Number: f.number})
-			}
-			return !live[f]
-		})
-		if len(g.index[key]) == 0 {
-			delete(g.index, key)
-		}
-	}
+	g.keepOnly(live)
 	return evicted
 }
 
-func (g *Graph) keepAlive(f *fact, live map[*fact]bool) {
-	for e := new(normalize.Event); f != nil && !live[f]; {
-		live[f] = true
-		eventcodec.Packed(f.packed).UnpackTrusted(e)
-		if f = nil; hasGrant(e) {
-			if grant, _, _ := g.grantOf(e, new([]candidate)); grant != nil {
-				f = grant.fact
+// liveSince returns the facts that mattered or were learned since a second, and their ancestors.
+func (g *Graph) liveSince(second int64) map[*filedFact]bool {
+	live := map[*filedFact]bool{}
+	var (
+		e    normalize.Event
+		room []candidate
+	)
+	for _, facts := range g.index {
+		for _, f := range facts {
+			if max(f.until, f.learned) < second {
+				continue
 			}
+			for f != nil && !live[f] {
+				live[f] = true
+				f.packed.UnpackTrusted(&e)
+				f = g.parentOf(&e, &room)
+			}
+		}
+	}
+	return live
+}
+
+// parentOf returns the grant of the session that a fact's principal was acting in, or nil.
+func (g *Graph) parentOf(fact *normalize.Event, room *[]candidate) *filedFact {
+	if !hasGrant(fact) {
+		return nil
+	}
+	if found := g.grantOf(fact, room); found.grant != nil {
+		return found.grant.filed
+	}
+	return nil
+}
+
+func (g *Graph) keepOnly(live map[*filedFact]bool) {
+	for key, facts := range g.index {
+		facts = slices.DeleteFunc(facts, func(f *filedFact) bool {
+			if !live[f] {
+				g.stream.changes.Delete(f.key())
+			}
+			return !live[f]
+		})
+		if len(facts) == 0 {
+			delete(g.index, key)
+		} else {
+			g.index[key] = facts
 		}
 	}
 }

@@ -8,19 +8,21 @@ import (
 	"slices"
 )
 
-// A Kind is the first byte of a key. Entries are restored in the order of their keys.
+// A Kind is the first byte of a key. Entries are restored in the order of their keys,
+// so a kind must sort after those that it builds on. A released letter is never used for anything else.
 type Kind byte
 
 // The kinds of entry.
 const (
-	Clock    Kind = 'a'
-	Cell     Kind = 'c'
-	Evidence Kind = 'e'
-	Fact     Kind = 'f'
-	Marks    Kind = 'm'
-	Outgoing Kind = 'o'
-	Sequence Kind = 's'
-	Waiting  Kind = 'w'
+	Clock       Kind = 'a' // the stream's event time
+	Window      Kind = 'c' // a window of a series of matches
+	Evidence    Kind = 'e' // one of a window's events
+	Fact        Kind = 'f' // a grant, a login or a user
+	Occurrences Kind = 'm' // some of a window's counted matches
+	Outgoing    Kind = 'o' // an entry of the outbox
+	Phases      Kind = 'p' // some records of a window's long operations; since version 2
+	Sequence    Kind = 's' // the number of the outbox's latest entry
+	Waiting     Kind = 'w' // an event that waits for its grant
 )
 
 // A Key names an entry. Numbers that rise keep new entries together on disk.
@@ -29,16 +31,33 @@ type Key struct {
 	Number, Part uint64
 }
 
-func (k Key) bytes() []byte {
-	return binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64([]byte{byte(k.Kind)}, k.Number), k.Part)
+// keyBytes is the length of a stored key: its kind, number and part.
+const keyBytes = 1 + 8 + 8
+
+func (k Key) appendTo(b []byte) []byte {
+	b = append(b, byte(k.Kind))
+	b = binary.BigEndian.AppendUint64(b, k.Number)
+	return binary.BigEndian.AppendUint64(b, k.Part)
 }
 
-// Changes are entries to write. A nil value deletes. A nil Changes takes no note of anything.
+func keyOf(b []byte) Key {
+	return Key{Kind: Kind(b[0]), Number: binary.BigEndian.Uint64(b[1:]), Part: binary.BigEndian.Uint64(b[9:])}
+}
+
+func (k Key) compare(other Key) int {
+	return cmp.Or(cmp.Compare(k.Kind, other.Kind), cmp.Compare(k.Number, other.Number), cmp.Compare(k.Part, other.Part))
+}
+
+// Changes are entries to write. A nil value deletes. A nil Changes is that of
+// a stream with no state folder, and takes no note of anything.
 type Changes map[Key][]byte
 
-// Put notes an entry's new value.
+// Kept reports whether changes are noted. If not, an owner can spare itself the encoding.
+func (c Changes) Kept() bool { return c != nil }
+
+// Put notes an entry's new value. The caller must not change the value's bytes afterwards.
 func (c Changes) Put(k Key, value []byte) {
-	if c != nil {
+	if c.Kept() {
 		c[k] = value
 	}
 }
@@ -52,41 +71,43 @@ func (c Changes) PutJSON(k Key, value any) {
 // Delete notes that an entry is gone.
 func (c Changes) Delete(k Key) { c.Put(k, nil) }
 
-func (k Key) compare(other Key) int {
-	return cmp.Or(cmp.Compare(k.Kind, other.Kind), cmp.Compare(k.Number, other.Number), cmp.Compare(k.Part, other.Part))
-}
-
-const keyBytes = 17
-
-func keyOf(b []byte) Key {
-	return Key{Kind(b[0]), binary.BigEndian.Uint64(b[1:]), binary.BigEndian.Uint64(b[9:])}
-}
-
 func (c Changes) sortedKeys() []Key { return slices.SortedFunc(maps.Keys(c), Key.compare) }
 
-// encode writes each key, its value's length plus one (0 deletes), and the value.
+// A journal record has, for each change, the key, the value's length plus one, and the value.
+const (
+	lengthBytes   = 4
+	deletedLength = 0
+)
+
 func (c Changes) encode() []byte {
 	size := 0
 	for _, value := range c {
-		size += keyBytes + 4 + len(value)
+		size += keyBytes + lengthBytes + len(value)
 	}
 	b := make([]byte, 0, size)
 	for k, value := range c {
-		length := uint32(0)
+		length := uint32(deletedLength)
 		if value != nil {
 			length = uint32(len(value)) + 1
 		}
-		b = append(binary.BigEndian.AppendUint32(append(b, k.bytes()...), length), value...)
+		b = k.appendTo(b)
+		b = binary.BigEndian.AppendUint32(b, length)
+		b = append(b, value...)
 	}
 	return b
 }
 
-// decode adds what encode wrote. The checksum has vouched for it.
-func (c Changes) decode(b []byte) {
-	for len(b) > 0 {
-		k, length := keyOf(b), binary.BigEndian.Uint32(b[keyBytes:])
-		if b, c[k] = b[keyBytes+4:], nil; length > 0 {
-			b, c[k] = b[length-1:], append([]byte{}, b[:length-1]...)
+// decode adds copies of what encode wrote. The checksum has vouched for the record.
+func (c Changes) decode(record []byte) {
+	for len(record) > 0 {
+		k := keyOf(record)
+		length := binary.BigEndian.Uint32(record[keyBytes:])
+		record = record[keyBytes+lengthBytes:]
+		if length == deletedLength {
+			c[k] = nil
+			continue
 		}
+		c[k] = append([]byte{}, record[:length-1]...) // An empty value must not become nil.
+		record = record[length-1:]
 	}
 }

@@ -1,5 +1,5 @@
-// Package server is the plugin's side of the contract. The detect binary calls
-// [Serve] when a host starts it.
+// Package server is the plugin's side of the contract: it adapts the calls of gRPC
+// to the pipeline. The detect binary calls [Serve] when a host starts it.
 package server
 
 import (
@@ -15,12 +15,15 @@ import (
 	"github.com/rs/zerolog"
 	"google.golang.org/grpc"
 
+	"github.com/tracewarden/tracewarden/internal/pipeline"
 	"github.com/tracewarden/tracewarden/plugin"
 )
 
 const (
-	// The time left for delivery. After Close, go-plugin kills the process in two seconds.
-	closeGrace, terminateGrace = 1500 * time.Millisecond, 20 * time.Second
+	// closeGrace is the time left for delivery after Close, since go-plugin kills the process in two seconds.
+	closeGrace = 1500 * time.Millisecond
+	// terminateGrace is the time left for delivery after SIGTERM.
+	terminateGrace = 20 * time.Second
 	// windowBytes lets a whole batch arrive without waiting for flow control.
 	windowBytes       = 4 << 20
 	hostCheckInterval = 200 * time.Millisecond
@@ -37,44 +40,66 @@ func Hosted() bool {
 func Serve(version string) {
 	// go-plugin replaces os.Stderr with a pipe that hosts discard, so the logger takes the real one first.
 	s := &service{version: version, log: hostLogger()}
-	hostDied, closed := watchHost(os.Getppid()), make(chan struct{})
+	hostDied := watchHost(os.Getppid())
 	terminated := make(chan os.Signal, 1)
 	signal.Notify(terminated, syscall.SIGTERM)
 	signal.Ignore(syscall.SIGPIPE) // Logging to a dead host must not cut the last delivery short.
-	logger := hclog.New(&hclog.LoggerOptions{Level: hclog.Warn, Output: os.Stderr, JSONFormat: true})
+	settings := &goplugin.ServeConfig{
+		HandshakeConfig:  plugin.Handshake(),
+		VersionedPlugins: plugin.Plugins(s),
+		Logger:           hclog.New(&hclog.LoggerOptions{Level: hclog.Warn, Output: os.Stderr, JSONFormat: true}),
+		GRPCServer:       newGRPCServer,
+	}
+	closed := make(chan struct{})
 	go func() {
 		defer close(closed)
-		goplugin.Serve(&goplugin.ServeConfig{
-			HandshakeConfig: plugin.Handshake(), VersionedPlugins: plugin.Plugins(s), Logger: logger,
-			GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
-				return grpc.NewServer(append(options, grpc.MaxRecvMsgSize(plugin.MaxRequestBytes), grpc.ReadBufferSize(windowBytes/16),
-					grpc.InitialWindowSize(windowBytes), grpc.InitialConnWindowSize(windowBytes))...)
-			},
-		})
+		goplugin.Serve(settings)
 	}()
 
-	grace, flush := closeGrace, false
 	select {
 	case <-closed:
+		s.stop((*pipeline.Pipeline).Close, closeGrace)
 	case <-hostDied:
+		s.stop((*pipeline.Pipeline).Close, closeGrace)
 	case <-terminated:
-		grace, flush = terminateGrace, true
+		s.stop((*pipeline.Pipeline).Shutdown, terminateGrace)
+	}
+}
+
+// stop ends the pipeline, if there is one, in one of its two ways.
+func (s *service) stop(end func(*pipeline.Pipeline, context.Context) error, grace time.Duration) {
+	p := s.pipeline.Load()
+	if p == nil {
+		return
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), grace)
 	defer cancel()
-	if session := s.session.Load(); session != nil {
-		session.stop(ctx, flush)
+	if err := end(p, ctx); err != nil {
+		s.log.Error().Err(err).Msg("stopping")
 	}
+}
+
+func newGRPCServer(options []grpc.ServerOption) *grpc.Server {
+	options = append(options,
+		grpc.MaxRecvMsgSize(plugin.MaxRequestBytes),
+		grpc.ReadBufferSize(windowBytes/16),
+		grpc.InitialWindowSize(windowBytes),
+		grpc.InitialConnWindowSize(windowBytes),
+	)
+	return grpc.NewServer(options...)
 }
 
 // hostLogger writes the keys and time format that go-plugin parses. In any
 // other form, every line reaches the host as debug text.
 func hostLogger() zerolog.Logger {
-	zerolog.LevelFieldName, zerolog.MessageFieldName, zerolog.TimestampFieldName = "@level", "@message", "@timestamp"
+	zerolog.LevelFieldName = "@level"
+	zerolog.MessageFieldName = "@message"
+	zerolog.TimestampFieldName = "@timestamp"
 	zerolog.TimeFieldFormat = "2006-01-02T15:04:05.000000Z07:00"
 	return zerolog.New(os.Stderr).Level(zerolog.InfoLevel).With().Timestamp().Logger()
 }
 
+// watchHost returns a channel that is closed when the parent process has gone.
 func watchHost(pid int) <-chan struct{} {
 	died := make(chan struct{})
 	go func() {

@@ -5,45 +5,50 @@ import (
 	"context"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"github.com/rs/zerolog"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
 	"github.com/tracewarden/tracewarden/internal/config"
+	"github.com/tracewarden/tracewarden/internal/engine"
+	"github.com/tracewarden/tracewarden/internal/pipeline"
 	"github.com/tracewarden/tracewarden/plugin/detectorv1"
 	"github.com/tracewarden/tracewarden/rules"
 )
 
-// service answers the calls. All but Configure pass on to the session that it opened.
+// A service answers the host's calls. Configure opens a pipeline, and the others pass on to it.
 type service struct {
 	detectorv1.UnimplementedDetectorServer
-	version string
-	log     zerolog.Logger
-	session atomic.Pointer[session]
+	version  string
+	log      zerolog.Logger
+	pipeline atomic.Pointer[pipeline.Pipeline]
 
 	mu     sync.Mutex // orders Configure and Reload, and guards the rest
 	source *detectorv1.Configuration
 	rules  *rules.Set
 }
 
-func (s *service) current() (*session, error) {
-	if session := s.session.Load(); session != nil {
-		return session, nil
+func (s *service) configured() (*pipeline.Pipeline, error) {
+	if p := s.pipeline.Load(); p != nil {
+		return p, nil
 	}
 	return nil, status.Error(codes.FailedPrecondition, "call Configure first")
 }
 
-func load(source *detectorv1.Configuration) (c *config.Config, set *rules.Set, err error) {
-	if source.GetFile() != "" {
-		c, err = config.Load(source.GetFile())
-	} else {
-		c, err = config.Parse("configuration", []byte(source.GetYaml()))
+func readConfig(source *detectorv1.Configuration) (*config.Config, error) {
+	if file := source.GetFile(); file != "" {
+		return config.Load(file)
 	}
-	if err == nil {
-		set, err = c.LoadRules(c.RuleOptions())
+	return config.Parse("configuration", []byte(source.GetYaml()))
+}
+
+func load(source *detectorv1.Configuration) (*config.Config, *rules.Set, error) {
+	c, err := readConfig(source)
+	if err != nil {
+		return nil, nil, status.Error(codes.InvalidArgument, err.Error())
 	}
+	set, err := c.LoadRules(c.RuleOptions())
 	if err != nil {
 		return nil, nil, status.Error(codes.InvalidArgument, err.Error())
 	}
@@ -53,26 +58,41 @@ func load(source *detectorv1.Configuration) (c *config.Config, set *rules.Set, e
 func (s *service) Configure(_ context.Context, r *detectorv1.ConfigureRequest) (*detectorv1.ConfigureResponse, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.session.Load() != nil {
+	if s.pipeline.Load() != nil {
 		return nil, status.Error(codes.FailedPrecondition, "the plugin is configured already; call Reload")
 	}
 	c, set, err := load(r.GetConfiguration())
 	if err != nil {
 		return nil, err
 	}
-	c.State.Folder = cmp.Or(r.GetStateFolder(), c.State.Folder)
-	session, err := open(c, set, s.log)
+	sinks, err := c.Sinks(s.log)
 	if err != nil {
-		return nil, err
+		return nil, status.Error(codes.InvalidArgument, err.Error())
 	}
-	s.source, s.rules = r.GetConfiguration(), set
-	s.session.Store(session)
-	s.log.Info().Int("rules", len(set.Rules())).Str("state", cmp.Or(c.State.Folder, "in memory")).Msg("configured")
-	return &detectorv1.ConfigureResponse{Version: s.version, Durable: c.State.Folder != ""}, nil
+	folder := cmp.Or(r.GetStateFolder(), c.State.Folder)
+	p, err := pipeline.Open(pipeline.Options{
+		Rules:          set,
+		Exceptions:     c.Exceptions,
+		Lateness:       c.Lateness,
+		Budget:         engine.NewBudget(c.State.MaxMegabytes),
+		Folder:         folder,
+		MaxOutboxBytes: c.State.MaxOutboxMegabytes << 20,
+		Sinks:          sinks,
+		Hosted:         true,
+		Log:            s.log,
+	})
+	if err != nil {
+		return nil, status.Error(codes.FailedPrecondition, err.Error())
+	}
+	s.source = r.GetConfiguration()
+	s.rules = set
+	s.pipeline.Store(p)
+	s.log.Info().Int("rules", len(set.Rules())).Str("state", cmp.Or(folder, "in memory")).Msg("configured")
+	return &detectorv1.ConfigureResponse{Version: s.version, Durable: folder != ""}, nil
 }
 
 func (s *service) Reload(_ context.Context, r *detectorv1.ReloadRequest) (*detectorv1.ReloadResponse, error) {
-	session, err := s.current()
+	p, err := s.configured()
 	if err != nil {
 		return nil, err
 	}
@@ -84,60 +104,32 @@ func (s *service) Reload(_ context.Context, r *detectorv1.ReloadRequest) (*detec
 		s.log.Error().Str("cause", status.Convert(err).Message()).Msg("the reload failed, and the old rules stay")
 		return nil, err
 	}
-	session.use(c, set)
-	s.source, s.rules = source, set
+	p.Use(set, c.Exceptions)
+	s.source = source
+	s.rules = set
 	s.log.Info().Int("rules", len(set.Rules())).Msg("reloaded")
 	return &detectorv1.ReloadResponse{}, nil
 }
 
 func (s *service) ListRules(context.Context, *detectorv1.ListRulesRequest) (*detectorv1.ListRulesResponse, error) {
-	if _, err := s.current(); err != nil {
+	if _, err := s.configured(); err != nil {
 		return nil, err
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	response := &detectorv1.ListRulesResponse{}
 	for _, r := range s.rules.Rules() {
-		rule := &detectorv1.Rule{Id: r.ID, Title: r.Title, Description: r.Description, Severity: r.Severity.String(), Clouds: r.Clouds, Enabled: !r.Disabled}
-		for _, t := range r.Attack {
-			rule.Attack = append(rule.Attack, t.ID)
-		}
-		response.Rules = append(response.Rules, rule)
+		response.Rules = append(response.Rules, ruleMessage(r))
 	}
 	return response, nil
 }
 
-func (s *service) Send(ctx context.Context, r *detectorv1.SendRequest) (*detectorv1.SendResponse, error) {
-	session, err := s.current()
+func (s *service) GetCounters(
+	context.Context, *detectorv1.GetCountersRequest,
+) (*detectorv1.GetCountersResponse, error) {
+	p, err := s.configured()
 	if err != nil {
 		return nil, err
 	}
-	return session.send(ctx, r)
-}
-
-func (s *service) Poll(ctx context.Context, r *detectorv1.PollRequest) (*detectorv1.PollResponse, error) {
-	session, err := s.current()
-	if err != nil {
-		return nil, err
-	}
-	ctx, cancel := context.WithTimeout(ctx, time.Duration(r.GetWaitMilliseconds())*time.Millisecond)
-	defer cancel()
-	alerts, err := session.poll(ctx, r.GetAcknowledge())
-	return &detectorv1.PollResponse{Alerts: alerts}, err
-}
-
-func (s *service) Flush(ctx context.Context, r *detectorv1.FlushRequest) (*detectorv1.FlushResponse, error) {
-	session, err := s.current()
-	if err != nil {
-		return nil, err
-	}
-	return session.flush(ctx, r.GetAcknowledge())
-}
-
-func (s *service) GetCounters(context.Context, *detectorv1.GetCountersRequest) (*detectorv1.GetCountersResponse, error) {
-	session, err := s.current()
-	if err != nil {
-		return nil, err
-	}
-	return session.counters(), nil
+	return countersMessage(p.Counters()), nil
 }

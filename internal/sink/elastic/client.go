@@ -14,6 +14,8 @@ import (
 
 	"github.com/elastic/elastic-transport-go/v8/elastictransport"
 	"github.com/elastic/go-elasticsearch/v8/esapi"
+
+	"github.com/tracewarden/tracewarden/internal/connect"
 )
 
 const (
@@ -41,7 +43,7 @@ func newClient(config Config) (*client, error) {
 	if err != nil {
 		return nil, err
 	}
-	tlsConfig, err := config.tls()
+	tlsConfig, err := connect.TLS(connect.TLSFiles{CA: config.CAFile})
 	if err != nil {
 		return nil, err
 	}
@@ -65,7 +67,13 @@ func newClient(config Config) (*client, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &client{address, creds, cmp.Or(config.Timeout, defaultTimeout), connections, transport}, nil
+	return &client{
+		address:     address,
+		credentials: creds,
+		timeout:     cmp.Or(config.Timeout, defaultTimeout),
+		connections: connections,
+		transport:   transport,
+	}, nil
 }
 
 // do sends one request and returns the body of a 2xx answer. Any other answer,

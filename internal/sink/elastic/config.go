@@ -1,12 +1,9 @@
 package elastic
 
 import (
-	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"net/url"
-	"os"
 	"strings"
 	"time"
 )
@@ -39,7 +36,8 @@ type Config struct {
 func (c Config) address() (*url.URL, error) {
 	// A password with a slash in it parses as a path, so look at the text.
 	if strings.Contains(c.URL, "@") {
-		return nil, fmt.Errorf("the URL holds credentials; use username and password_file, or %s and %s", envUsername, envPassword)
+		const text = "the URL holds credentials; use username and password_file, or %s and %s"
+		return nil, fmt.Errorf(text, envUsername, envPassword)
 	}
 	u, err := url.Parse(strings.TrimRight(c.URL, "/"))
 	if err != nil || (u.Scheme != "http" && u.Scheme != "https") || u.Hostname() == "" {
@@ -49,20 +47,4 @@ func (c Config) address() (*url.URL, error) {
 		return nil, errors.New("the URL must not have a query or a fragment")
 	}
 	return u, nil
-}
-
-func (c Config) tls() (*tls.Config, error) {
-	config := &tls.Config{MinVersion: tls.VersionTLS12}
-	if c.CAFile == "" {
-		return config, nil
-	}
-	pem, err := os.ReadFile(c.CAFile)
-	if err != nil {
-		return nil, fmt.Errorf("ca_file: %w", err)
-	}
-	config.RootCAs = x509.NewCertPool()
-	if !config.RootCAs.AppendCertsFromPEM(pem) {
-		return nil, fmt.Errorf("ca_file: %s holds no PEM certificate", c.CAFile)
-	}
-	return config, nil
 }

@@ -4,10 +4,11 @@ import (
 	"encoding/base64"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"strings"
 	"unicode"
+
+	"github.com/tracewarden/tracewarden/internal/connect"
 )
 
 const (
@@ -23,11 +24,11 @@ type credentials struct {
 }
 
 func loadCredentials(c Config) (credentials, error) {
-	key, err := readSecret("api_key_file", c.APIKeyFile, envAPIKey)
+	key, err := connect.Secret{Setting: "api_key_file", File: c.APIKeyFile, Variable: envAPIKey}.Read()
 	if err != nil {
 		return credentials{}, err
 	}
-	password, err := readSecret("password_file", c.PasswordFile, envPassword)
+	password, err := connect.Secret{Setting: "password_file", File: c.PasswordFile, Variable: envPassword}.Read()
 	if err != nil {
 		return credentials{}, err
 	}
@@ -43,7 +44,7 @@ func loadCredentials(c Config) (credentials, error) {
 		return apiKey(strings.TrimSpace(key))
 	case username != "" && password != "":
 		token := base64.StdEncoding.EncodeToString([]byte(username + ":" + password))
-		return credentials{"Basic " + token, []string{token, password}}, nil
+		return credentials{authorization: "Basic " + token, secrets: []string{token, password}}, nil
 	case username != "":
 		return credentials{}, fmt.Errorf("the username has no password; set password_file or %s", envPassword)
 	case password != "":
@@ -65,26 +66,7 @@ func apiKey(key string) (credentials, error) {
 			secrets = append(secrets, secret)
 		}
 	}
-	return credentials{"ApiKey " + key, secrets}, nil
-}
-
-// readSecret leaves the path out of its errors, in case the secret itself was put there.
-func readSecret(setting, path, variable string) (string, error) {
-	if path == "" {
-		return os.Getenv(variable), nil
-	}
-	data, err := os.ReadFile(path)
-	if err != nil {
-		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-			err = pathErr.Err
-		}
-		return "", fmt.Errorf("%s: %w", setting, err)
-	}
-	secret := strings.TrimRight(string(data), "\r\n")
-	if secret == "" {
-		return "", fmt.Errorf("%s: the file is empty", setting)
-	}
-	return secret, nil
+	return credentials{authorization: "ApiKey " + key, secrets: secrets}, nil
 }
 
 func (c credentials) redact(text string) string {

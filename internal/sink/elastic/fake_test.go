@@ -16,6 +16,8 @@ import (
 	"time"
 
 	"github.com/rs/zerolog"
+
+	"github.com/tracewarden/tracewarden/internal/sink"
 )
 
 // fake is a cluster that stores documents and fails as told. Set its fields
@@ -143,10 +145,10 @@ func newWriter(t *testing.T, config Config, logs io.Writer) *Writer {
 }
 
 // documents returns alerts with the ids a0, a1 and so on.
-func documents(n int) []Document {
-	docs := make([]Document, n)
+func documents(n int) []sink.Document {
+	docs := make([]sink.Document, n)
 	for i := range docs {
-		docs[i] = Document{
+		docs[i] = sink.Document{
 			ID:      fmt.Sprint("a", i),
 			Time:    time.Date(2026, 3, 4, 5, 6, 7, 0, time.UTC),
 			Version: 1,
@@ -167,7 +169,7 @@ func mustWrite(t *testing.T, w *Writer, docs ...Document) {
 	}
 }
 
-func wantFailures(t *testing.T, failures []Failure, permanent bool, text string, ids ...string) {
+func wantFailures(t *testing.T, failures []sink.Failure, permanent bool, text string, ids ...string) {
 	t.Helper()
 	if len(failures) != len(ids) {
 		t.Fatalf("got %d failures, want %v", len(failures), ids)

@@ -14,13 +14,14 @@ import (
 
 	"github.com/elastic/go-elasticsearch/v8/esapi"
 
+	"github.com/tracewarden/tracewarden/internal/sink"
 	"github.com/tracewarden/tracewarden/internal/testserver"
 )
 
 const templatePath = "/_index_template/" + templateName
 
 // fullAlert has a value in every mapped field.
-func fullAlert(t *testing.T) (Document, map[string]any) {
+func fullAlert(t *testing.T) (sink.Document, map[string]any) {
 	doc := documents(1)[0]
 	var body map[string]any
 	var err error
@@ -183,7 +184,7 @@ func TestRealServerKilledMidWriteLosesAndDoublesNothing(t *testing.T) {
 		}
 
 		// One writer outlasts the outage; the other gives up and leaves its half to Resend.
-		waited, gaveUp := make(chan []Failure, 1), make(chan []Failure, 1)
+		waited, gaveUp := make(chan []sink.Failure, 1), make(chan []sink.Failure, 1)
 		go func() { waited <- patient.Write(t.Context(), docs[:3000]) }()
 		go func() { gaveUp <- hasty.Write(t.Context(), docs[3000:]) }()
 		for range 2 {
@@ -195,7 +196,7 @@ func TestRealServerKilledMidWriteLosesAndDoublesNothing(t *testing.T) {
 		}
 		s.Kill(t)
 		close(killed)
-		var undelivered []Document
+		var undelivered []sink.Document
 		for _, failure := range <-gaveUp {
 			want(t, "permanent", failure.Permanent, false)
 			undelivered = append(undelivered, failure.Document)

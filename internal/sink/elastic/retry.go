@@ -39,7 +39,8 @@ func (b *backoff) wait(ctx context.Context, failure error) error {
 	}
 	now := time.Now()
 	if b.since.IsZero() {
-		b.since, b.pause = now, b.first
+		b.since = now
+		b.pause = b.first
 	}
 	left := b.limit - now.Sub(b.since)
 	if left <= 0 {
@@ -48,7 +49,8 @@ func (b *backoff) wait(ctx context.Context, failure error) error {
 
 	level := zerolog.DebugLevel
 	if !b.warned {
-		level, b.warned = zerolog.WarnLevel, true
+		level = zerolog.WarnLevel
+		b.warned = true
 	}
 	b.log.WithLevel(level).Err(failure).Msgf("elasticsearch: retrying for up to %s", b.limit)
 

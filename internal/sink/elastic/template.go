@@ -24,10 +24,13 @@ var template string
 // ensureTemplate returns nil once it is safe to write.
 func (w *Writer) ensureTemplate(ctx context.Context, retry *backoff) error {
 	for !w.templateChecked.Load() {
-		if err := w.installTemplate(ctx); err == nil {
+		failure := w.installTemplate(ctx)
+		if failure == nil {
 			w.templateChecked.Store(true)
 			retry.progress()
-		} else if err := retry.wait(ctx, err); err != nil {
+			return nil
+		}
+		if err := retry.wait(ctx, failure); err != nil {
 			return err
 		}
 	}
@@ -41,7 +44,8 @@ func (w *Writer) installTemplate(ctx context.Context) error {
 	installed, found, err := w.installedTemplate(ctx)
 	switch {
 	case statusOf(err) == http.StatusForbidden:
-		w.log.Warn().Msgf("elasticsearch: not allowed to read index template %s; assuming it is installed", templateName)
+		const text = "elasticsearch: not allowed to read index template %s; assuming it is installed"
+		w.log.Warn().Msgf(text, templateName)
 		return nil
 	case err != nil:
 		return fmt.Errorf("read index template %s: %w", templateName, err)
@@ -49,14 +53,16 @@ func (w *Writer) installTemplate(ctx context.Context) error {
 		return nil
 	}
 
-	_, err = w.client.do(ctx, esapi.IndicesPutIndexTemplateRequest{Name: templateName, Body: strings.NewReader(template)})
+	request := esapi.IndicesPutIndexTemplateRequest{Name: templateName, Body: strings.NewReader(template)}
+	_, err = w.client.do(ctx, request)
 	switch {
 	case err == nil:
 		w.log.Debug().Msgf("elasticsearch: installed version %d of index template %s", templateVersion, templateName)
 		return nil
 	case found && statusOf(err) == http.StatusForbidden:
-		w.log.Warn().Msgf("elasticsearch: not allowed to upgrade index template %s from version %d to %d; newer fields will not be searchable",
-			templateName, installed, templateVersion)
+		const text = "elasticsearch: not allowed to upgrade index template %s from version %d to %d; " +
+			"newer fields will not be searchable"
+		w.log.Warn().Msgf(text, templateName, installed, templateVersion)
 		return nil
 	}
 	return fmt.Errorf("install index template %s: %w", templateName, err)

@@ -1,7 +1,4 @@
-// Package elastic delivers alert documents to Elasticsearch or OpenSearch.
-//
-// Start with [New] and [Writer.Write]. Give what Write could not deliver to
-// [Keep], and send it later with [Writer.Resend].
+// Package elastic is the sink that stores alerts in Elasticsearch or OpenSearch. Start with [New].
 package elastic
 
 import (
@@ -13,17 +10,9 @@ import (
 	"time"
 
 	"github.com/rs/zerolog"
-)
 
-// Failure is a document that the cluster did not acknowledge. If an answer
-// was lost, it may be stored all the same.
-type Failure struct {
-	Document Document
-	Err      error
-	// Permanent means that the document itself was refused, so sending it
-	// again will not help unless the index or the cluster's limits change.
-	Permanent bool
-}
+	"github.com/tracewarden/tracewarden/internal/sink"
+)
 
 // Writer writes to one cluster. It is safe for concurrent use.
 type Writer struct {
@@ -46,7 +35,8 @@ func New(config Config, log zerolog.Logger) (*Writer, error) {
 	if client.exposesCredentials() {
 		log.Warn().Msg("elasticsearch: credentials will be sent unencrypted; use an https URL")
 	}
-	return &Writer{client: client, log: log, retryFor: cmp.Or(config.RetryFor, defaultRetryFor), firstPause: firstPause}, nil
+	retryFor := cmp.Or(config.RetryFor, defaultRetryFor)
+	return &Writer{client: client, log: log, retryFor: retryFor, firstPause: firstPause}, nil
 }
 
 // Write stores docs and returns, in their order, those that the cluster did
@@ -55,14 +45,15 @@ func New(config Config, log zerolog.Logger) (*Writer, error) {
 // store installs the index template.
 //
 // It is safe to repeat: ids are stable, and an older revision never replaces a newer one.
-func (w *Writer) Write(ctx context.Context, docs []Document) []Failure {
-	var failures []Failure
-	for _, outcome := range w.deliver(ctx, docs) {
-		if outcome != nil {
-			failures = append(failures, *outcome)
-		}
+func (w *Writer) Write(ctx context.Context, docs []sink.Document) []sink.Failure {
+	if len(docs) == 0 {
+		return nil
 	}
-	return failures
+	retry := &backoff{limit: w.retryFor, first: w.firstPause, log: w.log}
+	if err := w.ensureTemplate(ctx, retry); err != nil {
+		return sink.FailAll(docs, fmt.Errorf("elasticsearch: %w", err))
+	}
+	return newUpload(w.client, retry, docs).run(ctx)
 }
 
 // Close drops idle connections. Writes in progress are not affected.

@@ -11,11 +11,13 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/tracewarden/tracewarden/internal/sink"
 )
 
 func TestWriteSendsVersionedDocumentsToTheMonthInUTC(t *testing.T) {
 	f := newFake(t)
-	mustWrite(t, f.writer(t), Document{
+	mustWrite(t, f.writer(t), sink.Document{
 		ID:      "a",
 		Time:    time.Date(2026, 1, 1, 3, 0, 0, 0, time.FixedZone("", 8*3600)),
 		Version: 7,
@@ -51,7 +53,7 @@ func TestBatchesAreBounded(t *testing.T) {
 	for i := range large {
 		large[i].Body = padded(maxBatchBytes * 2 / 5)
 	}
-	for name, docs := range map[string][]Document{"by count": documents(maxBatchDocuments + 1), "by size": large} {
+	for name, docs := range map[string][]sink.Document{"by count": documents(maxBatchDocuments + 1), "by size": large} {
 		t.Run(name, func(t *testing.T) {
 			f := newFake(t)
 			mustWrite(t, f.writer(t), docs...)

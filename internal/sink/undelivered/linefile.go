@@ -1,4 +1,4 @@
-package elastic
+package undelivered
 
 import (
 	"bytes"
@@ -42,7 +42,8 @@ func endsMidLine(f *os.File) bool {
 // removeLines takes the lines whose trimmed text is in unwanted out of a file,
 // and returns what remains. A file with nothing left is removed.
 func removeLines(path string, unwanted map[string]bool) (rest []byte, err error) {
-	if path, err = filepath.EvalSymlinks(path); err != nil {
+	path, err = filepath.EvalSymlinks(path)
+	if err != nil {
 		return nil, err
 	}
 	err = inFolder(filepath.Dir(path), func() error {
@@ -71,7 +72,8 @@ func replaceFile(path string, data []byte) error {
 	if err != nil {
 		return err
 	}
-	if err = writeAndClose(f, data); err == nil {
+	err = writeAndClose(f, data)
+	if err == nil {
 		err = os.Rename(f.Name(), path)
 	}
 	if err != nil {
@@ -81,8 +83,10 @@ func replaceFile(path string, data []byte) error {
 }
 
 func writeAndClose(f *os.File, data []byte) error {
-	_, err := f.Write(data)
-	return errors.Join(err, f.Sync(), f.Close())
+	_, writeErr := f.Write(data)
+	syncErr := f.Sync()
+	closeErr := f.Close()
+	return errors.Join(writeErr, syncErr, closeErr)
 }
 
 // inFolder runs change with the folder locked, then syncs the folder. The lock

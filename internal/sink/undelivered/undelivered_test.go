@@ -1,4 +1,4 @@
-package elastic
+package undelivered
 
 import (
 	"errors"

@@ -1,0 +1,101 @@
+package correlate
+
+import (
+	"cmp"
+	"slices"
+	"time"
+)
+
+const (
+	// grace is how long a stream keeps a burst after its end, for late events and replays.
+	grace = 24 * time.Hour
+	// sweepInterval is how much event time passes between two looks at every window.
+	sweepInterval = time.Hour
+)
+
+// The memory that a window, a piece of evidence, and an occurrence or phase take beside their text.
+const (
+	windowOverhead     = 800
+	evidenceOverhead   = 150
+	occurrenceOverhead = 50
+)
+
+// Size returns the windows' memory in bytes, as of the last call of Changes.
+func (t *StreamTable) Size() int { return t.bytes }
+
+func (t *StreamTable) measure(w *window) {
+	size := windowOverhead + len(w.series.name)
+	size += occurrenceOverhead * (len(w.seen) + len(w.occurrences) + w.phases.size())
+	for _, e := range w.Evidence {
+		size += evidenceOverhead + e.textBytes()
+	}
+	for _, text := range slices.Concat(w.Users, w.Addresses, w.Actions) {
+		size += len(text)
+	}
+	t.bytes += size - w.tracked.bytes
+	w.tracked.bytes = size
+}
+
+// Expire drops the bursts that ended well before the clock. If the rest take more
+// than maxBytes, it evicts the oldest, and returns how many. Call Changes first.
+func (t *StreamTable) Expire(clock time.Time, maxBytes int) (evicted int) {
+	t.clock = clock
+	full := t.bytes > maxBytes
+	if !full && clock.Sub(t.swept).Abs() < sweepInterval {
+		return 0
+	}
+	t.swept = clock
+	if full {
+		maxBytes = maxBytes / 10 * 9 // Some room is left, so that the next batch does not sweep again.
+	}
+	for _, b := range t.oldestFirst() {
+		expired := clock.Sub(b.end) > grace
+		if !expired {
+			if t.bytes <= maxBytes {
+				break
+			}
+			evicted++
+		}
+		t.drop(b.windows)
+	}
+	return evicted
+}
+
+type endedBurst struct {
+	windows burst
+	end     time.Time
+}
+
+func (t *StreamTable) oldestFirst() []endedBurst {
+	var bursts []endedBurst
+	for _, s := range t.table.series {
+		for _, b := range s.bursts() {
+			bursts = append(bursts, endedBurst{windows: b, end: b.end()})
+		}
+	}
+	slices.SortFunc(bursts, func(a, b endedBurst) int {
+		return cmp.Or(a.end.Compare(b.end), cmp.Compare(a.windows[0].tracked.number, b.windows[0].tracked.number))
+	})
+	return bursts
+}
+
+// end returns when no match could continue the burst any more. Old events that came late count from their arrival.
+func (b burst) end() time.Time {
+	var latest time.Time
+	for _, w := range b {
+		latest = slices.MaxFunc([]time.Time{latest, w.Last, w.tracked.touched}, time.Time.Compare)
+	}
+	return latest.Add(time.Duration(b[0].series.windowSeconds()) * time.Second)
+}
+
+func (t *StreamTable) drop(windows []*window) {
+	for _, w := range windows {
+		t.forget(w)
+		t.bytes -= w.tracked.bytes
+		delete(t.dirty, w)
+		delete(w.series.windows, w.slot)
+		if len(w.series.windows) == 0 {
+			delete(t.table.series, w.series.name)
+		}
+	}
+}

@@ -1,0 +1,64 @@
+package correlate
+
+import (
+	"encoding/binary"
+	"maps"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/tracewarden/tracewarden/normalize"
+)
+
+// A phase is one of the several records that an operation can have, such as the start and the end
+// of a long one. The operation counts once, but each phase can widen its alert's span or replace its
+// evidence. So phases are counted too, and each further one raises the alert's revision.
+type phase struct {
+	op     uint64
+	record uint64 // a hash that is the same for duplicates
+}
+
+func phaseOf(e *normalize.Event, op uint64) phase {
+	var buffer [128]byte
+	b := binary.LittleEndian.AppendUint64(buffer[:0], uint64(e.Time.UnixMicro()))
+	b = append(b, e.Outcome...)
+	b = append(b, e.ID...)
+	return phase{op: op, record: xxhash.Sum64(b)}
+}
+
+// A phaseSet counts a window's phases. The zero value is empty.
+type phaseSet struct {
+	// first has, by operation, the record that came first. Most operations have no other.
+	first  map[uint64]uint64
+	others map[phase]struct{}
+	// further is how many phases there are beyond one for each operation.
+	further int
+}
+
+// insert reports whether the phase is new.
+func (s *phaseSet) insert(p phase) bool {
+	first, known := s.first[p.op]
+	if !known {
+		if s.first == nil {
+			s.first = map[uint64]uint64{}
+		}
+		s.first[p.op] = p.record
+		return true
+	}
+	if _, duplicate := s.others[p]; duplicate || first == p.record {
+		return false
+	}
+	if s.others == nil {
+		s.others = map[phase]struct{}{}
+	}
+	s.others[p] = struct{}{}
+	s.further++
+	return true
+}
+
+func (s *phaseSet) size() int { return len(s.first) + len(s.others) }
+
+// settle forgets the phases of the operations up to last, but not their number.
+func (s *phaseSet) settle(last uint64) {
+	maps.DeleteFunc(s.first, func(op, _ uint64) bool { return op <= last })
+	maps.DeleteFunc(s.others, func(p phase, _ struct{}) bool { return p.op <= last })
+}

@@ -1,0 +1,108 @@
+package correlate
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"time"
+
+	"github.com/cespare/xxhash/v2"
+)
+
+// An occurrence is what counting needs of one match. Outside a correlated series only op is set.
+type occurrence struct {
+	time  int64  // in microseconds
+	op    uint64 // see eventfield.Operation
+	value uint64 // the hash of the match's Distinct
+	step  uint64 // the hash of the match's Step
+}
+
+func (o occurrence) hash() uint64 {
+	const prime = 0x9E3779B97F4A7C15
+	sum := o.op*prime ^ uint64(o.time)
+	sum = sum*prime ^ o.value
+	return sum*prime ^ o.step
+}
+
+// A window is the matches of one series in one stretch of event time.
+type window struct {
+	summary
+	series *series
+	slot   int64
+	// count is the number of different occurrences.
+	count int
+	// seen guards against duplicates. It holds the operations, or in a correlated series the occurrences' hashes.
+	seen map[uint64]struct{}
+	// occurrences are kept only in a correlated series.
+	occurrences []occurrence
+	phases      phaseSet
+
+	// tracked is nil outside a stream.
+	tracked *trackedWindow
+}
+
+// An addition says what a match brought to its window.
+type addition struct {
+	occurrence    occurrence
+	newOccurrence bool
+	phase         phase
+	newPhase      bool
+	newDetail     bool
+}
+
+// changed reports whether the window's alert may now read differently.
+func (a *addition) changed() bool { return a.newOccurrence || a.newPhase || a.newDetail }
+
+func (w *window) add(m *Match, op uint64) (added addition) {
+	e := m.Event
+	added.occurrence.op = op
+	if w.series.correlated() {
+		added.occurrence.time = e.Time.UnixMicro()
+		added.occurrence.value = xxhash.Sum64String(m.Distinct)
+		added.occurrence.step = xxhash.Sum64String(m.Step)
+	}
+	w.widen(e.Time, e.Time)
+	added.newOccurrence = w.insert(added.occurrence)
+	if m.Note != "" {
+		return added
+	}
+	if e.SharedID != "" { // Any other operation has just one record.
+		added.phase = phaseOf(e, op)
+		added.newPhase = w.phases.insert(added.phase)
+	}
+	added.newDetail = w.describe(m, op)
+	return added
+}
+
+// insert counts an occurrence, and reports whether it is new.
+func (w *window) insert(o occurrence) bool {
+	id := o.op
+	if w.series.correlated() {
+		id = o.hash()
+	}
+	if _, duplicate := w.seen[id]; duplicate {
+		return false
+	}
+	w.seen[id] = struct{}{}
+	w.count++
+	if w.series.correlated() {
+		w.occurrences = append(w.occurrences, o)
+	}
+	return true
+}
+
+func (w *window) previous() *window { return w.series.windows[w.slot-1] }
+
+func (w *window) next() *window { return w.series.windows[w.slot+1] }
+
+func (w *window) startTime() time.Time { return time.Unix(w.slot*w.series.windowSeconds(), 0).UTC() }
+
+// alertID returns the id of the alert that starts in this window.
+func (w *window) alertID() string {
+	const idBytes = 16
+	b := []byte(w.series.name)
+	b = binary.BigEndian.AppendUint64(b, uint64(w.series.windowSeconds()))
+	b = binary.BigEndian.AppendUint64(b, uint64(w.slot))
+	sum := sha256.Sum256(b)
+	return hex.EncodeToString(sum[:idBytes])
+}

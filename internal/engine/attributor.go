@@ -1,0 +1,256 @@
+package engine
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/tracewarden/tracewarden/internal/correlate"
+	"github.com/tracewarden/tracewarden/internal/input"
+	"github.com/tracewarden/tracewarden/internal/lineage"
+	"github.com/tracewarden/tracewarden/internal/state"
+	"github.com/tracewarden/tracewarden/normalize"
+)
+
+// waiterOverhead is the memory that a waiting event takes beside its text.
+const waiterOverhead = 200
+
+// A Waiter is an event whose attribution is not settled.
+type Waiter struct {
+	// Due is the event time at which it has waited long enough.
+	Due time.Time
+	// Arrived is the wall time at which it began to wait.
+	Arrived time.Time
+
+	number  uint64 // names the stored entry
+	message int64  // the Index of the message that held it
+	event   placedEvent
+	awaits  string // the access key whose grant could settle it, if there is one
+	judged  bool   // it waits no more, and will be taken out of the lists
+}
+
+func (w *Waiter) size() int { return len(w.event) + waiterOverhead }
+
+func (w *Waiter) key() state.Key { return state.Key{Kind: state.Waiting, Number: w.number} }
+
+// AttributorOptions configure an attributor.
+type AttributorOptions struct {
+	Workspace *Workspace
+	Graph     *lineage.Graph
+	// Lateness is how long an event waits for its grant.
+	Lateness time.Duration
+	// MaxBytes caps the memory of the waiting events.
+	MaxBytes int
+	// Changes, if set, gets what it takes to restore the waiting events.
+	Changes state.Changes
+	// Matched gets each match. It must copy what it keeps.
+	Matched func(*correlate.Match)
+}
+
+// An Attributor is the first half of a stream: it turns messages into matches, and holds each
+// event back until its attribution is settled or it is released. It is not safe for concurrent use.
+type Attributor struct {
+	worker
+	// Evicted counts the events that were judged early for lack of room.
+	Evicted int
+
+	lateness time.Duration
+	maxBytes int
+	changes  state.Changes
+
+	clock   clock
+	horizon time.Time // events before it are late
+	arrival time.Time // the wall time of the current batch
+
+	waiting  []*Waiter // in order of arrival
+	byKey    map[string][]*Waiter
+	count    int
+	bytes    int
+	numbered uint64 // the highest number that a waiter has had
+	// storedUpTo is the highest number noted in changes. Most events stop waiting within their batch, and never are.
+	storedUpTo uint64
+	buffer     []byte
+}
+
+// NewAttributor returns an attributor with no events waiting.
+func NewAttributor(o AttributorOptions) *Attributor {
+	return &Attributor{
+		worker:   newWorker(o.Workspace, o.Graph, o.Matched),
+		lateness: o.Lateness,
+		maxBytes: o.MaxBytes,
+		changes:  o.Changes,
+		byKey:    map[string][]*Waiter{},
+	}
+}
+
+// Read takes messages, in any supported form, that arrived at a wall time. Call Release afterwards.
+func (a *Attributor) Read(ctx context.Context, messages []input.Message, now time.Time) {
+	a.arrival = now
+	if a.workspace.messages == nil {
+		a.workspace.messages = input.NewMessageReader()
+	}
+	a.workspace.messages.Read(ctx, messages, a)
+}
+
+// Event implements [input.Handler].
+func (a *Attributor) Event(e *normalize.Event, at input.Place) {
+	a.clock.observe(e, a.arrival)
+	if e.Time.Before(a.horizon) {
+		a.Stats.Late++
+	}
+	request := e.Request
+	resources := e.Resources
+	if mustWait := a.take(e, at); !mustWait {
+		return
+	}
+	// Other rules may be loaded while the event waits, and may read these.
+	e.Request = request
+	e.Resources = resources
+	a.judgeOrPark(e, at)
+}
+
+// Clock returns the event time that the input has reached, or the zero time.
+func (a *Attributor) Clock() time.Time { return a.clock.time() }
+
+func (a *Attributor) judgeOrPark(e *normalize.Event, at input.Place) {
+	attributed := *e // What waits must be the event as it was logged.
+	verdict := a.graph.Attribute(&attributed)
+	if verdict.Settled {
+		a.judge(&attributed, at, verdict)
+		return
+	}
+	a.numbered++
+	a.buffer = appendPlaced(a.buffer[:0], e, at)
+	w := &Waiter{number: a.numbered, message: at.Message, event: placedEvent(a.buffer)}
+	a.park(w, e.Time, verdict.Awaits)
+
+	for a.bytes > a.maxBytes {
+		oldest := a.waiting[0]
+		a.waiting = a.waiting[1:]
+		if !oldest.judged {
+			a.judgeNow(oldest)
+			a.Evicted++
+		}
+	}
+}
+
+// park counts the wait from the clock if that is later than the event, so that a late event gets a chance too.
+func (a *Attributor) park(w *Waiter, eventTime time.Time, awaits string) {
+	start := eventTime
+	if clock := a.Clock(); clock.After(start) {
+		start = clock
+	}
+	w.Due = start.Add(a.lateness)
+	w.Arrived = a.arrival
+	a.waiting = append(a.waiting, w)
+	a.count++
+	a.bytes += w.size()
+	a.await(w, awaits)
+}
+
+// await has the event woken when the grant of an access key comes. An empty key wakes nothing.
+func (a *Attributor) await(w *Waiter, accessKey string) {
+	w.awaits = strings.Clone(accessKey)
+	if accessKey != "" {
+		a.byKey[w.awaits] = append(a.byKey[w.awaits], w)
+	}
+}
+
+// Wake looks again at the events that wait for the grant of an access key.
+func (a *Attributor) Wake(accessKey string) {
+	woken := a.byKey[accessKey]
+	delete(a.byKey, accessKey)
+	for _, w := range woken {
+		if w.judged {
+			continue
+		}
+		w.awaits = ""
+		var e normalize.Event
+		at := w.event.unpackTrusted(&e)
+		verdict := a.graph.Attribute(&e)
+		if verdict.Settled {
+			a.judge(&e, at, verdict)
+			a.dismiss(w)
+		} else {
+			a.await(w, verdict.Awaits)
+		}
+	}
+}
+
+// judgeNow judges a waiting event with what is known, settled or not.
+func (a *Attributor) judgeNow(w *Waiter) {
+	var e normalize.Event
+	at := w.event.unpackTrusted(&e)
+	a.attributeAndJudge(&e, at)
+	a.dismiss(w)
+}
+
+// dismiss frees what a judged event held.
+func (a *Attributor) dismiss(w *Waiter) {
+	if w.number <= a.storedUpTo {
+		a.changes.Delete(w.key())
+	}
+	a.count--
+	a.bytes -= w.size()
+	w.event = ""
+	w.judged = true
+
+	// Events are mostly judged in their order, so it is enough to trim the front of the key's list.
+	others := a.byKey[w.awaits]
+	for len(others) > 0 && others[0].judged {
+		others = others[1:]
+	}
+	if len(others) == 0 {
+		delete(a.byKey, w.awaits)
+	} else {
+		a.byKey[w.awaits] = others
+	}
+}
+
+// Release judges the waiting events that are ready, with what is known now, and notes the others
+// in the changes. It ends a batch: the events of one batch are not late to each other.
+func (a *Attributor) Release(ready func(*Waiter) bool) {
+	for _, w := range a.waiting {
+		switch {
+		case w.judged:
+		case ready(w):
+			a.judgeNow(w)
+		case w.number > a.storedUpTo && a.changes.Kept():
+			a.changes.Put(w.key(), []byte(w.event))
+		}
+	}
+	a.waiting = slices.DeleteFunc(a.waiting, func(w *Waiter) bool { return w.judged })
+	a.storedUpTo = a.numbered
+	if clock := a.Clock(); !clock.IsZero() {
+		a.horizon = clock.Add(-a.lateness)
+	}
+}
+
+// Waiting returns how many events wait, and their memory in bytes.
+func (a *Attributor) Waiting() (events, bytes int) { return a.count, a.bytes }
+
+// Oldest returns the Index of the message whose event has waited longest, if any waits. Call Release first.
+func (a *Attributor) Oldest() (message int64, ok bool) {
+	if len(a.waiting) == 0 {
+		return 0, false
+	}
+	return a.waiting[0].message, true
+}
+
+// Kinds implements [state.Owner].
+func (*Attributor) Kinds() []state.Kind { return []state.Kind{state.Waiting} }
+
+// Restore implements [state.Owner]. The event's wait starts again, since the input was stopped too.
+func (a *Attributor) Restore(key state.Key, value []byte) error {
+	w := &Waiter{number: key.Number, event: placedEvent(value)}
+	var e normalize.Event
+	if _, err := w.event.unpack(&e); err != nil {
+		return err
+	}
+	a.numbered = key.Number
+	a.storedUpTo = key.Number
+	verdict := a.graph.Attribute(&e)
+	a.park(w, e.Time, verdict.Awaits)
+	return nil
+}

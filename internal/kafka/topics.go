@@ -1,0 +1,107 @@
+package kafka
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kadm"
+	"github.com/twmb/franz-go/pkg/kerr"
+
+	"github.com/tracewarden/tracewarden/internal/config"
+)
+
+const (
+	// A worker that takes over reads these topics again, so they must outlast the state that they rebuild.
+	sessionsRetention = 3 * 24 * time.Hour
+	matchesRetention  = 7 * 24 * time.Hour
+	// sessionsSegment is short, since retention removes only whole segments and a starting worker reads them all.
+	sessionsSegment = 6 * time.Hour
+	// defaultReplication leaves the choice to the brokers.
+	defaultReplication = -1
+)
+
+// topics are the names of a deployment's topics. Alerts may be empty.
+type topics struct {
+	inputs      []string
+	sessions    string
+	matches     string
+	deadLetters string
+	alerts      string
+}
+
+func topicsOf(c *config.Kafka) (topics, error) {
+	t := topics{
+		inputs:      c.Topics,
+		sessions:    c.Group + ".sessions",
+		matches:     c.Group + ".matches",
+		deadLetters: cmp.Or(c.DeadLetterTopic, c.Group+".dead-letters"),
+		alerts:      c.AlertsTopic,
+	}
+	names := slices.Concat(t.inputs, []string{t.sessions, t.matches, t.deadLetters, t.alerts})
+	different := slices.Compact(slices.Sorted(slices.Values(names)))
+	if c.Group == "" || len(different) != len(names) {
+		const text = "kafka: the group needs a name, and the input, alert and dead-letter topics must all differ"
+		return topics{}, errors.New(text)
+	}
+	return t, nil
+}
+
+type topicSpec struct {
+	name       string
+	partitions int
+	settings   map[string]*string
+}
+
+func milliseconds(d time.Duration) *string { return new(strconv.FormatInt(d.Milliseconds(), 10)) }
+
+// own returns how the deployment's own topics are created.
+func (t topics) own(inputPartitions int) []topicSpec {
+	sessionSettings := map[string]*string{
+		"retention.ms": milliseconds(sessionsRetention),
+		"segment.ms":   milliseconds(sessionsSegment),
+	}
+	matchSettings := map[string]*string{"retention.ms": milliseconds(matchesRetention)}
+	specs := []topicSpec{
+		// With one partition, a worker's progress is read only after the grants that it had sent.
+		{name: t.sessions, partitions: 1, settings: sessionSettings},
+		{name: t.matches, partitions: inputPartitions, settings: matchSettings},
+		{name: t.deadLetters, partitions: 1},
+	}
+	if t.alerts != "" {
+		specs = append(specs, topicSpec{name: t.alerts, partitions: 1})
+	}
+	return specs
+}
+
+// prepare checks the input topics, and creates those of its own that are missing.
+func (t topics) prepare(ctx context.Context, admin *kadm.Client) error {
+	known, err := admin.ListTopics(ctx)
+	if err != nil {
+		return fmt.Errorf("kafka: reaching the brokers: %w", err)
+	}
+	inputPartitions := 0
+	for _, name := range t.inputs {
+		if !known.Has(name) {
+			return fmt.Errorf("kafka: there is no topic %q, or it may not be described", name)
+		}
+		inputPartitions += len(known[name].Partitions)
+	}
+	for _, spec := range t.own(inputPartitions) {
+		if known.Has(spec.name) {
+			continue
+		}
+		_, err := admin.CreateTopic(ctx, int32(spec.partitions), defaultReplication, spec.settings, spec.name)
+		if err != nil && !errors.Is(err, kerr.TopicAlreadyExists) {
+			return fmt.Errorf("kafka: creating the topic %s: %w", spec.name, err)
+		}
+	}
+	if n := len(known[t.sessions].Partitions); n > 1 {
+		return fmt.Errorf("kafka: the topic %s has %d partitions, and must have one", t.sessions, n)
+	}
+	return nil
+}

@@ -1,0 +1,203 @@
+package lineage
+
+import (
+	"cmp"
+	"math/bits"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/tracewarden/tracewarden/internal/cloud"
+	"github.com/tracewarden/tracewarden/normalize"
+)
+
+// clockSkew is how much later than its use a grant may be dated.
+const clockSkew = time.Minute
+
+// A walk is the way up from a session, from grant to grant.
+type walk struct {
+	hops    []normalize.Hop // nearest first
+	gap     string          // why it goes no further
+	settled bool            // no fact still to come should change it
+	lastKey string          // the access key of the last session that was looked up
+}
+
+// rooms holds the memory for unpacked facts: those of one hop, and those of the hop before.
+var rooms = sync.Pool{New: func() any { return new([2][]candidate) }}
+
+// walkUp requires the lock.
+func (g *Graph) walkUp(e *normalize.Event) walk {
+	w := walk{gap: GapMissing, settled: true}
+	room := rooms.Get().(*[2][]candidate)
+	defer rooms.Put(room)
+	// A circle is found by coming back to a landmark, which moves on at each power of two.
+	var landmark *filedFact
+	for hasGrant(e) {
+		found := g.grantOf(e, &room[len(w.hops)%2])
+		w.lastKey = e.Principal.AccessKeyID
+		if found.by != byKey { // Only a key is unique: another grant could still make the other links ambiguous.
+			w.settled = false
+		}
+		if found.grant == nil {
+			w.gap = found.gap
+			break
+		}
+		if found.grant.filed == landmark {
+			return walk{gap: GapCircular}
+		}
+		if bits.OnesCount(uint(len(w.hops))) <= 1 {
+			landmark = found.grant.filed
+		}
+		w.addHop(found, &e.Principal)
+		e = &found.grant.Event
+	}
+
+	session := &e.Principal
+	for i := len(e.Delegation) - 1; i >= 0; i-- {
+		caller := &e.Delegation[i]
+		w.hops = append(w.hops, normalize.Hop{Link: byRecord, From: *caller, To: cloud.SessionOf(session)})
+		session = caller
+	}
+	return w
+}
+
+func (w *walk) addHop(found finding, session *normalize.Principal) {
+	grant := found.grant
+	w.hops = append(w.hops, normalize.Hop{
+		Time:    grant.Time,
+		EventID: grant.ID,
+		Action:  grant.Action,
+		Link:    found.by,
+		Address: grant.Source.Address,
+		From:    grant.Principal,
+		To:      grant.Target,
+	})
+	if grant.Kind() == cloud.User { // The fact names only the caller, so the session tells the rest.
+		hop := &w.hops[len(w.hops)-1]
+		hop.Time = session.SessionCreated
+		hop.To = cloud.SessionOf(session)
+	}
+}
+
+// A finding is the one grant of a session and the kind of link to it, or else why there is none.
+type finding struct {
+	grant *candidate
+	by    string
+	gap   string
+}
+
+// grantOf looks for the grant of the event's session. The grant lives in room. It requires the lock.
+func (g *Graph) grantOf(e *normalize.Event, room *[]candidate) finding {
+	var buffer [maxLookups]lookup
+	lookups := appendLookups(buffer[:0], e)
+	for i := range lookups {
+		links := lookups[i].links[:lookups[i].count]
+		found := (*room)[:0]
+		for _, l := range links {
+			var ok bool
+			found, ok = g.find(found, l)
+			if !ok {
+				return finding{gap: GapAmbiguous}
+			}
+		}
+		*room = found
+		found = possibleIssuers(found, e)
+		if len(found) == 0 {
+			continue
+		}
+		if !allOfOneCaller(found) {
+			return finding{gap: GapAmbiguous}
+		}
+		return finding{grant: fullest(found), by: links[0].by}
+	}
+	return finding{gap: GapMissing}
+}
+
+// possibleIssuers takes out the grants that cannot be those of the event's session.
+func possibleIssuers(found []candidate, e *normalize.Event) []candidate {
+	for i := len(found) - 1; i >= 0; i-- {
+		if found[i].Kind() == cloud.Grant && !couldIssue(&found[i].Event, e) {
+			found = slices.Delete(found, i, i+1)
+		}
+	}
+	return found
+}
+
+// couldIssue guards against the reused keys of redacted logs.
+func couldIssue(grant, e *normalize.Event) bool {
+	p := &e.Principal
+	if p.AssumedBy != "" && !isAssumedBy(p, &grant.Principal) {
+		return false
+	}
+	target := &grant.Target
+	sameRole := agree(target.Account, p.Account) && target.Role == p.Role
+	sameSession := agree(target.Session, p.Session) && (target.Role != "" || agree(target.URN, p.URN))
+	age := e.Time.Sub(grant.Time)
+	return sameRole && sameSession && age >= -clockSkew && age <= longestSession+clockSkew
+}
+
+// isAssumedBy reports whether a session's AssumedBy names the caller or the caller's account.
+func isAssumedBy(session, caller *normalize.Principal) bool {
+	roleID, _, _ := strings.Cut(caller.ID, ":") // The id of a role is followed by its session's name.
+	return session.AssumedBy == roleID || session.AssumedBy == caller.ID || session.AssumedBy == caller.Account
+}
+
+// agree reports whether two values can be the same, if either may be missing.
+func agree(a, b string) bool { return a == b || a == "" || b == "" }
+
+func allOfOneCaller(found []candidate) bool {
+	for i := range found {
+		for j := range i {
+			a := &found[i]
+			b := &found[j]
+			if a.Kind() == cloud.User { // They were found by the user's id, and only the name can have changed.
+				if a.Principal.Account != b.Principal.Account {
+					return false
+				}
+			} else if !sameCaller(&a.Event, &b.Event) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// sameCaller reports whether two grants can have one caller. The role's
+// account logs less of a caller than the caller's own account does.
+func sameCaller(x, y *normalize.Event) bool {
+	a := &x.Principal
+	b := &y.Principal
+	switch {
+	case a.Account != b.Account:
+		return false
+	case a.Kind == normalize.KindAccount || b.Kind == normalize.KindAccount:
+		return agree(a.ID, b.ID) || (x.SharedID != "" && x.SharedID == y.SharedID)
+	case a.Role != "" && !agree(a.AccessKeyID, b.AccessKeyID):
+		return false // Two sessions of one name may have different people behind them.
+	}
+	return agree(a.ID, b.ID) && agree(a.URN, b.URN) && a.Name == b.Name && a.Provider == b.Provider
+}
+
+// fullest returns the fact that says most. The choice does not depend on their order.
+func fullest(found []candidate) *candidate {
+	best := &found[0]
+	for i := 1; i < len(found); i++ {
+		if fullestFirst(&found[i], best) < 0 {
+			best = &found[i]
+		}
+	}
+	return best
+}
+
+func fullestFirst(a, b *candidate) int {
+	aVague := a.Principal.Kind == normalize.KindAccount
+	bVague := b.Principal.Kind == normalize.KindAccount
+	switch {
+	case bVague && !aVague:
+		return -1
+	case aVague && !bVague:
+		return 1
+	}
+	return cmp.Or(cmp.Compare(len(b.filed.packed), len(a.filed.packed)), cmp.Compare(a.filed.packed, b.filed.packed))
+}
