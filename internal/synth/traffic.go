@@ -2,216 +2,153 @@ package synth
 
 import (
 	"fmt"
-	"slices"
 	"time"
 )
 
 // A Mix gives the weight of each kind of episode in generated traffic.
 type Mix struct {
-	// SSO is people at work through single sign-on, and CI is pipelines that deploy through roles.
-	SSO, CI int
-	// Workloads are functions and instances, and Services are AWS's own background calls.
-	Workloads, Services int
-	// Keys is scripts on long-term keys, and Chains is people who hop through roles.
-	Keys, Chains int
-	// Huawei is console work on Huawei Cloud, and Attacks is what should raise alerts.
-	Huawei, Attacks int
+	// SSO is people at work on AWS through single sign-on.
+	SSO int
+	// CI is pipelines that deploy through AWS roles.
+	CI int
+	// Workloads is AWS functions, tasks and instances.
+	Workloads int
+	// Services is AWS's own background calls.
+	Services int
+	// Keys is scripts on long-term AWS keys.
+	Keys int
+	// Chains is people who hop through AWS roles.
+	Chains int
+	// Huawei is console work on Huawei Cloud.
+	Huawei int
+	// Attacks is what should raise alerts on AWS and Huawei Cloud.
+	Attacks int
+	// GCP is people and service accounts at work on Google Cloud and in Workspace.
+	GCP int
+	// GCPAttacks is what should raise alerts there.
+	GCPAttacks int
+	// Azure is people, service principals and managed identities at work on Azure and in Entra.
+	Azure int
+	// AzureAttacks is what should raise alerts there.
+	AzureAttacks int
 }
 
 // Mixes returns the kinds of trail that tests and benchmarks use, by name.
 func Mixes() map[string]Mix {
 	return map[string]Mix{
-		"ordinary": {SSO: 20, CI: 10, Workloads: 30, Services: 30, Huawei: 10},
-		"mixed":    {SSO: 15, CI: 5, Workloads: 15, Services: 20, Keys: 30, Chains: 5, Huawei: 7, Attacks: 3},
-		"roles":    {SSO: 25, CI: 15, Workloads: 20, Services: 5, Chains: 34, Attacks: 1},
-		"noise":    {SSO: 2, Workloads: 3, Services: 95},
-		"hostile":  {SSO: 5, CI: 5, Workloads: 5, Services: 5, Keys: 10, Chains: 20, Huawei: 10, Attacks: 40},
+		// These three are the benchmark's trails, and must not change.
+		"mixed": {SSO: 15, CI: 5, Workloads: 15, Services: 20, Keys: 30, Chains: 5, Huawei: 7, Attacks: 3},
+		"roles": {SSO: 25, CI: 15, Workloads: 20, Services: 5, Chains: 34, Attacks: 1},
+		"noise": {SSO: 2, Workloads: 3, Services: 95},
+
+		// This one raises nothing above low severity if Accounts are trusted.
+		"ordinary": {SSO: 20, CI: 10, Workloads: 30, Services: 30, Huawei: 10, GCP: 15, Azure: 15},
+		"hostile": {
+			SSO: 5, CI: 5, Workloads: 5, Services: 5, Keys: 10, Chains: 20, Huawei: 10, Attacks: 40,
+			GCP: 8, GCPAttacks: 20, Azure: 8, AzureAttacks: 20,
+		},
+		"clouds": {SSO: 2, Huawei: 2, Attacks: 2, GCP: 27, GCPAttacks: 20, Azure: 27, AzureAttacks: 20},
 	}
 }
 
-const (
-	huaweiAccount  = "0a1b2c3d4e5f60718293a4b5c6d7e8f9"
-	foreignAccount = "999988887777"
-)
-
-// Accounts returns the ids of the accounts that generated traffic treats as its own.
+// Accounts returns the ids that generated traffic treats as its own: four AWS accounts, then a
+// Huawei Cloud account, the Google Cloud projects, and the Azure tenant with its subscriptions.
 func Accounts() []string {
-	return []string{"111100001111", "222200002222", "333300003333", "444400004444", huaweiAccount}
+	return []string{
+		awsHomeAccount, awsSecondAccount, awsThirdAccount, awsFourthAccount,
+		huaweiAccount,
+		gcpToolsProject, gcpShopProject, gcpDataProject,
+		azureTenant, azureShopSubscription, azureDataSubscription,
+	}
 }
 
-// Generate adds episodes until the log has at least n records, which are step apart on average.
+// Generate adds episodes until the log has at least n records. Those that it adds are
+// in order of time, about step apart on average, and every long operation among them ends.
 func (l *Log) Generate(mix Mix, n int, step time.Duration) {
-	g := generator{l, step}
-	episodes := []struct {
-		weight int
-		play   func()
-	}{
-		{mix.SSO, g.sso}, {mix.CI, g.ci}, {mix.Workloads, g.workload}, {mix.Services, g.service},
-		{mix.Keys, g.script}, {mix.Chains, g.chain}, {mix.Huawei, g.huawei}, {mix.Attacks, g.attack},
-	}
-	var plays []func()
-	for _, e := range episodes {
-		for range e.weight {
-			plays = append(plays, e.play)
-		}
-	}
+	g := generator{Log: l, step: step}
+	episodes := g.episodes(mix)
+	before := len(l.Records)
 	for len(l.Records) < n {
-		plays[l.Rand.IntN(len(plays))]()
+		g.playOneOf(episodes...)
 	}
+	// A long operation logs all its records at once, ahead of what happens while it runs.
+	l.sortLast(len(l.Records) - before)
 }
 
+// A generator plays episodes into a log.
 type generator struct {
 	*Log
 	step time.Duration
 }
 
-func (g generator) tick() { g.Now = g.Now.Add(time.Duration(g.Rand.Int64N(int64(2*g.step) + 1))) }
+// episodes lists each kind of episode as many times as its weight.
+func (g generator) episodes(mix Mix) []func() {
+	var episodes []func()
+	add := func(weight int, episode func()) {
+		for range weight {
+			episodes = append(episodes, episode)
+		}
+	}
+	add(mix.SSO, g.awsSingleSignOn)
+	add(mix.CI, g.awsPipeline)
+	add(mix.Workloads, g.awsWorkload)
+	add(mix.Services, g.awsBackground)
+	add(mix.Keys, g.awsScript)
+	add(mix.Chains, g.awsRoleChain)
+	add(mix.Huawei, g.huaweiWork)
+	add(mix.Attacks, g.awsOrHuaweiAttack)
+	add(mix.GCP, g.gcpWork)
+	add(mix.GCPAttacks, g.gcpAttack)
+	add(mix.Azure, g.azureWork)
+	add(mix.AzureAttacks, g.azureAttack)
+	return episodes
+}
 
-func (g generator) pick(choices ...string) string { return choices[g.Rand.IntN(len(choices))] }
+func (g generator) awsOrHuaweiAttack() {
+	// Both are drawn for every attack, used or not, since the benchmark's trails depend on each draw.
+	account := g.awsAccount()
+	victim := g.name("victim", 30)
+	g.playOneOf(
+		func() { g.awsGuessedPassword(account, victim) },
+		func() { g.awsIntruder(account, victim) },
+		func() { g.awsBackdoorUser(account, victim) },
+		func() { g.awsStolenInstanceCredentials(account) },
+		func() { g.huaweiStolenPassword(victim) },
+		g.huaweiForeignAgency,
+	)
+	g.tick()
+}
 
-func (g generator) account() string { return g.pick(Accounts()[:4]...) }
+func (g generator) playOneOf(episodes ...func()) {
+	episode := episodes[g.Rand.IntN(len(episodes))]
+	episode()
+}
 
+// tick moves the clock on, by one step on average.
+func (g generator) tick() {
+	g.Now = g.Now.Add(g.durationBetween(0, 2*g.step))
+}
+
+// durationBetween returns a random duration. Both bounds can occur.
+func (g generator) durationBetween(least, most time.Duration) time.Duration {
+	return least + time.Duration(g.Rand.Int64N(int64(most-least)+1))
+}
+
+// between returns a random number. Both bounds can occur.
+func (g generator) between(least, most int) int {
+	return least + g.Rand.IntN(most-least+1)
+}
+
+// oneIn is true once in n times, on average.
+func (g generator) oneIn(n int) bool {
+	return g.Rand.IntN(n) == 0
+}
+
+func (g generator) pick(choices ...string) string {
+	return choices[g.Rand.IntN(len(choices))]
+}
+
+// name returns a name such as web-7, out of so many different ones.
 func (g generator) name(prefix string, among int) string {
 	return fmt.Sprintf("%s-%d", prefix, g.Rand.IntN(among))
-}
-
-// work is everyday calls: mostly reads, some changes, now and then a refusal.
-func (g generator) work(c Caller, calls int) {
-	for range 1 + g.Rand.IntN(2*calls) {
-		g.tick()
-		switch n := g.Rand.IntN(100); {
-		case n < 40:
-			filter := Object{"items": []Object{{"name": "vpc-id", "valueSet": Object{"items": []Object{{"value": g.name("vpc", 50)}}}}}}
-			g.Call(c, "ec2", g.pick("DescribeInstances", "DescribeRouteTables", "DescribeSubnets", "DescribeSecurityGroups"), Object{"filterSet": filter})
-		case n < 60:
-			g.Call(c, "s3", g.pick("GetBucketAcl", "GetBucketPolicy", "GetBucketTagging"), Object{"bucketName": g.name("assets", 40)})
-		case n < 75:
-			g.Call(c, "iam", g.pick("GetRole", "ListAttachedRolePolicies"), Object{"roleName": g.name("app", 30)})
-		case n < 88:
-			g.Call(c, "kms", "Decrypt", Object{"encryptionAlgorithm": "SYMMETRIC_DEFAULT"}, Object{"readOnly": true})
-		case n < 91:
-			g.Call(c, "secretsmanager", "GetSecretValue", Object{"secretId": g.name("database", 3)})
-		case n < 92:
-			g.Call(c, "ce", "GetCostAndUsage", nil, Object{"errorCode": "AccessDenied", "errorMessage": "not authorized"})
-		case n < 93:
-			g.Call(c, "ec2", "TerminateInstances", Object{"instancesSet": Object{"items": []Object{{"instanceId": g.name("i", 9999)}}}})
-		default:
-			g.Call(c, "ec2", "CreateTags", Object{"tagSet": Object{"items": []Object{{"key": "owner", "value": g.name("team", 9)}}}})
-		}
-	}
-}
-
-func (g generator) sso() {
-	account, person := g.account(), g.name("person", 60)+"@example.com"
-	g.work(g.Assume(SAMLUser(account, person), account, "AWSReservedSSO_Developer_0123456789abcdef", person), 15)
-}
-
-func (g generator) ci() {
-	home := Accounts()[0]
-	runner := g.Assume(Service(home, "codebuild"), home, "ci-runner", g.name("build", 1e6))
-	g.tick()
-	deploy := g.Assume(runner, g.account(), "deploy", g.name("build", 1e6))
-	g.work(deploy, 15)
-	g.Call(deploy, "lambda", "UpdateFunctionCode20150331v2", Object{"functionName": g.name("api", 12), "s3Bucket": "artifacts"})
-	g.Call(deploy, "cloudformation", "DeleteStack", Object{"stackName": g.name("preview", 500)})
-}
-
-func (g generator) workload() {
-	account := g.account()
-	g.work(g.Assume(Service(account, g.pick("lambda", "ecs-tasks", "ec2")), account, g.name("app", 30), g.name("task", 1e6)), 8)
-}
-
-func (g generator) service() {
-	account := g.account()
-	scaler := g.Assume(Service(account, "autoscaling"), account, "AWSServiceRoleForAutoScaling", "AutoScaling")
-	scaler.Address, scaler.Identity["invokedBy"] = "autoscaling.amazonaws.com", "autoscaling.amazonaws.com"
-	g.work(scaler, 2)
-	for range 10 {
-		g.tick()
-		g.Call(Service(account, "cloudtrail"), "s3", "GetBucketAcl", Object{"bucketName": "trail", "acl": ""})
-	}
-}
-
-func (g generator) script() { g.work(User(g.account(), g.name("script", 8)), 25) }
-
-func (g generator) chain() {
-	name := g.name("admin", 20)
-	c := User(g.account(), name)
-	for range 1 + g.Rand.IntN(3) {
-		g.tick()
-		c = g.Assume(c, g.account(), g.name("role", 12), name)
-	}
-	g.work(c, 25)
-}
-
-func (g generator) huawei() {
-	name := g.name("operator", 10)
-	user := HuaweiUser(huaweiAccount, name)
-	if g.Rand.IntN(10) == 0 {
-		g.Trace(user, "IAM", "loginFailed", name)
-	}
-	g.tick()
-	g.HuaweiLogin(user, "on")
-	for range 10 {
-		g.tick()
-		g.Trace(user, "ECS", g.pick("createServer", "startServer", "updateServer", "rebootServer"), g.name("web", 20))
-	}
-}
-
-func (g generator) attack() {
-	account, victim := g.account(), g.name("victim", 30)
-	switch g.Rand.IntN(6) {
-	case 0:
-		for range 3 + g.Rand.IntN(8) {
-			g.tick()
-			g.Login(User(account, victim), "Failure")
-		}
-		g.tick()
-		g.Login(User(account, victim), g.pick("Success", "Failure"))
-	case 1:
-		c := g.Assume(User(foreignAccount, "intruder"), account, "vendor-access", victim)
-		g.tick()
-		c = g.Assume(c, g.account(), "admin", victim)
-		g.tick()
-		g.Call(c, "cloudtrail", "StopLogging", Object{"name": "main"})
-		g.Call(c, "iam", "DeleteUser", Object{"userName": victim})
-	case 2:
-		c, user := User(account, victim), g.name("backup", 1000)
-		g.Call(c, "iam", "CreateUser", Object{"userName": user})
-		g.tick()
-		g.Call(c, "iam", "CreateAccessKey", Object{"userName": user})
-		g.tick()
-		g.Call(c, "iam", "AttachUserPolicy", Object{"userName": user, "policyArn": "arn:aws:iam::aws:policy/AdministratorAccess"})
-	case 3:
-		c := g.Assume(Service(account, "ec2"), account, "web", g.name("i", 1e6))
-		g.work(c, 2)
-		c.Address = "203.0.113.66"
-		for i := range 30 {
-			g.tick()
-			g.Call(c, "secretsmanager", "GetSecretValue", Object{"secretId": fmt.Sprint("secret-", i)})
-		}
-	case 4:
-		user := HuaweiUser(huaweiAccount, victim)
-		g.HuaweiLogin(user, "off")
-		g.tick()
-		g.Trace(user, "CTS", "updateTracker", "system", Object{"request": `{"tracker_name":"system","status":"disabled"}`})
-		g.Trace(g.Agency(fmt.Sprint(user.Identity["id"]), huaweiAccount, "ops"), "IAM", "deleteUser", "old")
-	default:
-		g.Trace(g.Agency("ffffeeeeddddccccbbbbaaaa99998888", huaweiAccount, "partner"), "ECS", "deleteServer", g.name("web", 20))
-	}
-	g.tick()
-}
-
-// Disordered returns the records in the order that they arrive in if each is up to lateness late.
-func (l *Log) Disordered(lateness time.Duration) [][]byte {
-	arrival, order := make([]time.Time, len(l.Records)), make([]int, len(l.Records))
-	for i := range order {
-		order[i], arrival[i] = i, l.Times[i].Add(time.Duration(l.Rand.Int64N(int64(lateness))))
-	}
-	slices.SortFunc(order, func(a, b int) int { return arrival[a].Compare(arrival[b]) })
-	var records [][]byte
-	for _, i := range order {
-		records = append(records, l.Records[i])
-	}
-	return records
 }
