@@ -7,86 +7,24 @@ import (
 	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
 
+// AWS reserves these names and paths for the roles of Identity Center and of its own services.
 const (
-	awsSSORolePrefix   = "AWSReservedSSO_"
-	awsSSORolePath     = "role/aws-reserved/sso.amazonaws.com/"
-	awsServiceRolePath = "role/aws-service-role/"
+	awsSSORolePrefix     = "AWSReservedSSO_"
+	awsSSORolePath       = "role/aws-reserved/sso.amazonaws.com/"
+	awsServiceRolePrefix = "AWSServiceRoleFor"
+	awsServiceRolePath   = "role/aws-service-role/"
 )
 
-type arn struct{ partition, account, resource string }
-
-func parseARN(s string) arn {
-	var parts [5]string
-	for i := range parts {
-		var ok bool
-		if parts[i], s, ok = strings.Cut(s, ":"); !ok || parts[0] != "arn" {
-			return arn{}
-		}
-	}
-	return arn{parts[1], parts[4], s}
+// An awsIdentity holds the objects inside a userIdentity.
+type awsIdentity struct {
+	session    jsonindex.Value // sessionContext, absent if that is empty
+	onBehalfOf jsonindex.Value
+	inScopeOf  jsonindex.Value
 }
 
-// arnText drops the spaces that some of AWS's published ARNs contain.
-func arnText(v jsonindex.Value) string { return strings.ReplaceAll(text(v), " ", "") }
-
-// awsPrincipalOf returns what an ARN alone says about a principal.
-func awsPrincipalOf(urn string) Principal {
-	a := parseARN(urn)
-	p := Principal{Kind: KindUnknown, URN: urn, Account: a.account}
-	switch form, rest, _ := strings.Cut(a.resource, "/"); form {
-	case "root":
-		p.Kind, p.Name = KindRoot, "root"
-	case "user":
-		p.Kind, p.Name = KindUser, after(rest, '/')
-	case "federated-user":
-		p.Kind, p.Name, p.Session = KindFederated, rest, rest
-	case "role":
-		p.Kind, p.Role = KindAssumed, after(rest, '/')
-		p.Name = p.Role
-	case "assumed-role":
-		p.Role, p.Session, _ = strings.Cut(rest, "/")
-		p.Kind, p.Name = KindAssumed, p.Role
-		if strings.HasPrefix(p.Role, awsSSORolePrefix) {
-			p.Kind, p.Name = KindSSO, p.Session
-		}
-	}
-	p.MFA = mfaOf(p.Kind, MFAUnknown)
-	return p
-}
-
-// awsCallers holds recent callers, since a file's records mostly come from a few.
-type awsCallers [16]struct {
-	identity  string
-	principal Principal
-	console   bool
-}
-
-func (callers *awsCallers) principal(r *awsRecord, e *Event) {
-	identity := r.identity.Raw()
-	// Only in sign-ins and grants does the rest of the record say more of the caller.
-	if identity == "" || e.Service == "signin" || e.Service == "sso" || e.Service == "sts" {
-		r.principal(e)
-		return
-	}
-	known, console := &callers[len(identity)%len(callers)], e.Console
-	if known.identity == identity {
-		e.Principal, e.Console = known.principal, known.console || console
-		return
-	}
-	e.Console = false
-	if r.principal(e); e.Delegation == nil {
-		known.identity, known.principal, known.console = identity, e.Principal, e.Console
-	}
-	e.Console = e.Console || console
-}
-
-func (r *awsRecord) principal(e *Event) {
-	var (
-		p                 = &e.Principal
-		context, onBehalf jsonindex.Value
-		inScope           jsonindex.Value
-	)
-	for name, v := range r.identity.Members() {
+// read goes once through the members of a userIdentity. It copies the strings to p, and keeps the objects in id.
+func (id *awsIdentity) read(userIdentity jsonindex.Value, p *Principal) {
+	for name, v := range userIdentity.Members() {
 		switch name {
 		case "type":
 			p.Type = text(v)
@@ -105,69 +43,52 @@ func (r *awsRecord) principal(e *Event) {
 		case "invokedBy":
 			p.InvokedBy = text(v)
 		case "sessionContext":
-			for range v.Members() { // An empty one is none.
-				context = v
-				break
+			if hasMembers(v) {
+				id.session = v
 			}
 		case "onBehalfOf":
-			onBehalf = v
+			id.onBehalfOf = v
 		case "inScopeOf":
-			inScope = v
+			id.inScopeOf = v
 		}
 	}
+}
+
+// isAssumedRoot tells a session from AssumeRoot from the root user itself. The mark is logged in either of two places.
+func (id *awsIdentity) isAssumedRoot() bool {
+	return isTrue(id.session.Get("assumedRoot")) || isTrue(id.session.Get("attributes", "assumedRoot"))
+}
+
+// isWorkload reports whether AWS marks the credentials as issued to an instance, a function or the like.
+func (id *awsIdentity) isWorkload() bool {
+	return text(id.session.Get("ec2RoleDelivery")) != "" ||
+		text(id.inScopeOf.Get("credentialsIssuedTo")) != "" ||
+		text(id.inScopeOf.Get("issuerType")) != ""
+}
+
+// setPrincipal sets e.Principal, and e.Delegation and e.Console where the caller shows them.
+// The event's time, service, action, category and outcome must be set already.
+func (r *awsRecord) setPrincipal(e *Event) {
+	p := &e.Principal
+	var id awsIdentity
+	id.read(r.identity, p)
 	if p.Account == "" {
 		p.Account = parseARN(p.URN).account
 	}
-	if context.Exists() {
-		p.SessionCreated = parseTime(context.Get("attributes", "creationDate").Text())
-		p.SourceIdentity = text(context.Get("sourceIdentity"))
+	if id.session.Exists() {
+		p.SessionCreated = parseTime(id.session.Get("attributes", "creationDate").Text())
+		p.SourceIdentity = text(id.session.Get("sourceIdentity"))
 	}
+	r.classify(&id, e)
 
-	switch {
-	case p.Type == "AssumedRole" || p.Type == "Role":
-		r.roleSession(e, context, inScope)
-	case p.Type == "IdentityCenterUser" || identityCenterSignIn(e):
-		// Before July 2025 these sign-ins had the account's id as the principal's.
-		if p.ID == p.Account {
-			p.ID = ""
-		}
-		p.Kind, p.ID = KindSSO, cmp.Or(text(onBehalf.Get("userId")), p.ID)
-		p.Name = cmp.Or(p.Name, text(r.additional.Get("UserName")))
-		p.Provider = arnText(onBehalf.Get("identityStoreArn"))
-	case p.Type == "IAMUser":
-		p.Kind = KindUser
-		if p.Name == "" {
-			p.Name = awsPrincipalOf(p.URN).Name
-		}
-	case p.Type == "Root":
-		p.Kind, p.AccountName, p.Name = KindRoot, p.Name, "root"
-		if isTrue(context.Get("assumedRoot")) || isTrue(context.Get("attributes", "assumedRoot")) {
-			p.Kind, p.Role = KindAssumed, "root"
-		}
-	case p.Type == "SAMLUser" || p.Type == "WebIdentityUser":
-		p.Kind = KindFederated
-	case p.Type == "FederatedUser":
-		p.Kind, p.Session = KindFederated, cmp.Or(awsPrincipalOf(p.URN).Session, after(p.ID, ':'))
-		p.Name = p.Session
-		if issuer := awsPrincipalOf(arnText(context.Get("sessionIssuer", "arn"))); issuer.Kind != KindUnknown {
-			issuer.Type, issuer.ID = text(context.Get("sessionIssuer", "type")), text(context.Get("sessionIssuer", "principalId"))
-			e.Delegation = []Principal{issuer}
-		}
-	case p.Type == "AWSService" || (p.Type == "" && p.InvokedBy != ""):
-		p.Kind, p.Name = KindService, p.InvokedBy
-	case p.Account == "ANONYMOUS_PRINCIPAL" || p.Account == "anonymous":
-		p.Kind, p.Account = KindAnonymous, ""
-	case p.Type == "AWSAccount":
-		p.Kind = KindAccount
-	default:
-		p.Kind = KindUnknown
+	if p.Kind != KindService && isAWSConsole(p.InvokedBy) {
+		p.InvokedBy = ""
+		e.Console = true
 	}
-
-	if p.Kind != KindService && awsConsole(p.InvokedBy) {
-		p.InvokedBy, e.Console = "", true
-	}
-	if p.MFA = mfaOf(p.Kind, r.loggedMFA(e, context)); p.Type == "FederatedUser" {
-		p.MFA = r.loggedMFA(e, context) // No identity provider is involved.
+	p.MFA = r.loggedMFA(id.session, e)
+	// A session from GetFederationToken involves no identity provider, so for it the log has the last word.
+	if p.Type != "FederatedUser" {
+		p.MFA = mfaOf(p.Kind, p.MFA)
 	}
 	if e.Service == "signin" && e.Action == "SwitchRole" && e.Outcome == OutcomeSuccess {
 		e.Console = true
@@ -178,11 +99,53 @@ func (r *awsRecord) principal(e *Event) {
 	}
 }
 
-func awsConsole(invokedBy string) bool {
-	return strings.HasPrefix(invokedBy, "AWS Internal") || invokedBy == "signin.amazonaws.com" || invokedBy == "console.amazonaws.com"
+// classify sets the principal's kind, and the fields whose meaning depends on it.
+func (r *awsRecord) classify(id *awsIdentity, e *Event) {
+	p := &e.Principal
+	switch {
+	case p.Type == "AssumedRole" || p.Type == "Role":
+		r.setRoleSession(id, e)
+	case p.Type == "IdentityCenterUser" || isIdentityCenterSignIn(e):
+		r.setIdentityCenterUser(id, p)
+	case p.Type == "IAMUser":
+		p.Kind = KindUser
+		if p.Name == "" {
+			p.Name = awsPrincipalOf(p.URN).Name
+		}
+	case p.Type == "Root":
+		p.Kind = KindRoot
+		p.AccountName = p.Name // Root's userName is the account's alias.
+		p.Name = "root"
+		if id.isAssumedRoot() {
+			p.Kind = KindAssumed
+			p.Role = "root"
+		}
+	case p.Type == "SAMLUser" || p.Type == "WebIdentityUser":
+		p.Kind = KindFederated
+	case p.Type == "FederatedUser":
+		setFederatedUser(id.session.Get("sessionIssuer"), e)
+	case p.Type == "AWSService" || (p.Type == "" && p.InvokedBy != ""):
+		p.Kind = KindService
+		p.Name = p.InvokedBy
+	case p.Account == "ANONYMOUS_PRINCIPAL" || p.Account == "anonymous":
+		p.Kind = KindAnonymous
+		p.Account = ""
+	case p.Type == "AWSAccount":
+		p.Kind = KindAccount
+	default:
+		p.Kind = KindUnknown
+	}
 }
 
-func identityCenterSignIn(e *Event) bool {
+// isAWSConsole reports whether an invokedBy names the web console, and so no service that acts for the caller.
+func isAWSConsole(invokedBy string) bool {
+	return strings.HasPrefix(invokedBy, "AWS Internal") ||
+		invokedBy == "signin.amazonaws.com" ||
+		invokedBy == "console.amazonaws.com"
+}
+
+// isIdentityCenterSignIn finds the records of Identity Center's users whose identity does not have that type.
+func isIdentityCenterSignIn(e *Event) bool {
 	switch e.Action {
 	case "CredentialChallenge", "CredentialVerification", "UserAuthentication", "ExternalIdPDirectoryLogin":
 		return e.Service == "signin"
@@ -190,56 +153,106 @@ func identityCenterSignIn(e *Event) bool {
 	return e.Service == "sso" && e.Principal.Type == "Unknown"
 }
 
-// roleSession classifies by the role and by marks that AWS sets, never by the
-// session's name, which the caller chooses.
-func (r *awsRecord) roleSession(e *Event, context, inScope jsonindex.Value) {
-	p := &e.Principal
-	named := awsPrincipalOf(p.URN)
-	issuer := context.Get("sessionIssuer")
-	path := parseARN(arnText(issuer.Get("arn"))).resource
-	p.Role = cmp.Or(named.Role, text(issuer.Get("userName")), after(path, '/'), p.Name)
-	if p.Session = named.Session; p.Session == "" {
-		_, p.Session, _ = strings.Cut(p.ID, ":")
+func (r *awsRecord) setIdentityCenterUser(id *awsIdentity, p *Principal) {
+	// Before July 2025 these sign-ins had the account's id as the principal's.
+	if p.ID == p.Account {
+		p.ID = ""
 	}
-	if p.Provider = text(context.Get("webIdFederationData", "federatedProvider")); e.Service == "signin" {
-		p.Provider = cmp.Or(p.Provider, text(r.additional.Get("SamlProviderArn")))
-	}
-	p.Kind, p.Name = KindAssumed, p.Role
+	p.Kind = KindSSO
+	p.ID = cmp.Or(text(id.onBehalfOf.Get("userId")), p.ID)
+	p.Name = cmp.Or(p.Name, text(r.additional.Get("UserName")))
+	p.Provider = arnText(id.onBehalfOf.Get("identityStoreArn"))
+}
 
-	switch service, linked := strings.CutPrefix(path, awsServiceRolePath); {
-	case strings.HasPrefix(path, awsSSORolePath) || strings.HasPrefix(p.Role, awsSSORolePrefix):
-		p.Kind, p.Name = KindSSO, p.Session
-	case linked:
-		p.Kind = KindService
-		p.Name, _, _ = strings.Cut(service, "/")
-	case strings.HasPrefix(p.Role, "AWSServiceRoleFor") && p.InvokedBy != "":
-		p.Kind, p.Name = KindService, p.InvokedBy
-	case p.Provider != "":
-		p.Kind, p.Name = KindFederated, p.Session
-	case text(context.Get("ec2RoleDelivery")) != "" || text(inScope.Get("credentialsIssuedTo")) != "" || text(inScope.Get("issuerType")) != "":
-		p.Kind = KindWorkload
+// setFederatedUser reads a session from GetFederationToken, whose issuer is the user who asked for it.
+func setFederatedUser(sessionIssuer jsonindex.Value, e *Event) {
+	p := &e.Principal
+	p.Kind = KindFederated
+	p.Session = cmp.Or(awsPrincipalOf(p.URN).Session, afterLast(p.ID, ':'))
+	p.Name = p.Session
+	if issuer := awsPrincipalOf(arnText(sessionIssuer.Get("arn"))); issuer.Kind != KindUnknown {
+		issuer.Type = text(sessionIssuer.Get("type"))
+		issuer.ID = text(sessionIssuer.Get("principalId"))
+		e.Delegation = []Principal{issuer}
 	}
 }
 
-func (r *awsRecord) loggedMFA(e *Event, context jsonindex.Value) MFA {
-	session := mfaFlag(context.Get("attributes", "mfaAuthenticated"))
+// setRoleSession classifies by the role and by marks that AWS sets, never by the
+// session's name, which the caller chooses.
+func (r *awsRecord) setRoleSession(id *awsIdentity, e *Event) {
+	p := &e.Principal
+	fromARN := awsPrincipalOf(p.URN)
+	issuer := id.session.Get("sessionIssuer")
+	rolePath := parseARN(arnText(issuer.Get("arn"))).resource
+	p.Role = cmp.Or(fromARN.Role, text(issuer.Get("userName")), afterLast(rolePath, '/'), p.Name)
+	p.Session = fromARN.Session
+	if p.Session == "" {
+		_, p.Session, _ = strings.Cut(p.ID, ":")
+	}
+	p.Provider = text(id.session.Get("webIdFederationData", "federatedProvider"))
+	if p.Provider == "" && e.Service == "signin" {
+		p.Provider = text(r.additional.Get("SamlProviderArn"))
+	}
+
+	servicePath, isServiceLinked := strings.CutPrefix(rolePath, awsServiceRolePath)
 	switch {
-	case e.Service == "signin" && e.Outcome == OutcomeFailure:
+	case strings.HasPrefix(rolePath, awsSSORolePath) || strings.HasPrefix(p.Role, awsSSORolePrefix):
+		p.Kind = KindSSO
+		p.Name = p.Session
+	case isServiceLinked:
+		p.Kind = KindService
+		p.Name, _, _ = strings.Cut(servicePath, "/")
+	case strings.HasPrefix(p.Role, awsServiceRolePrefix) && p.InvokedBy != "":
+		p.Kind = KindService
+		p.Name = p.InvokedBy
+	case p.Provider != "":
+		p.Kind = KindFederated
+		p.Name = p.Session
+	case id.isWorkload():
+		p.Kind = KindWorkload
+		p.Name = p.Role
+	default:
+		p.Kind = KindAssumed
+		p.Name = p.Role
+	}
+}
+
+// loggedMFA returns what the record says about a second factor. The principal's kind must be set already.
+func (r *awsRecord) loggedMFA(session jsonindex.Value, e *Event) MFA {
+	ofSession := mfaFlag(session.Get("attributes", "mfaAuthenticated"))
+	if e.Service == "signin" {
+		return r.signInMFA(ofSession, e)
+	}
+	granted := e.Category == CategoryAssume && e.Outcome == OutcomeSuccess
+	if granted && text(r.request.Get("serialNumber")) != "" { // STS has checked that device's code.
+		return MFAYes
+	}
+	usesLongTermKey := !session.Exists() && (e.Principal.Kind == KindUser || e.Principal.Kind == KindRoot)
+	if usesLongTermKey {
+		return MFANo
+	}
+	return ofSession
+}
+
+// signInMFA is loggedMFA for the sign-in service, whose records have fields of their own for it.
+func (r *awsRecord) signInMFA(ofSession MFA, e *Event) MFA {
+	if e.Outcome == OutcomeFailure {
 		return MFAUnknown
-	case e.Service == "signin" && e.Action == "UserAuthentication":
+	}
+	if e.Action == "UserAuthentication" {
+		// Identity Center lists the factors, as in "PASSWORD,TOTP".
 		if strings.Contains(r.additional.Get("CredentialType").Text(), "PASSWORD,") {
 			return MFAYes
 		}
 		return MFAUnknown
-	case e.Service == "signin" && session != MFAYes:
-		if used := mfaFlag(r.additional.Get("MFAUsed")); used == MFAYes || (used == MFANo && e.Category == CategoryLogin) {
-			return used
-		}
-		return session
-	case e.Category == CategoryAssume && e.Outcome == OutcomeSuccess && text(r.request.Get("serialNumber")) != "":
-		return MFAYes
-	case !context.Exists() && (e.Principal.Kind == KindUser || e.Principal.Kind == KindRoot):
-		return MFANo // a long-term key
 	}
-	return session
+	if ofSession == MFAYes {
+		return MFAYes
+	}
+	// Only a login asks for a second factor, so elsewhere a "No" proves nothing.
+	used := mfaFlag(r.additional.Get("MFAUsed"))
+	if used == MFAYes || (used == MFANo && e.Category == CategoryLogin) {
+		return used
+	}
+	return ofSession
 }

@@ -3,58 +3,126 @@ package normalize
 import (
 	"cmp"
 	"errors"
-	"net/netip"
-	"strconv"
 	"strings"
 
 	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
 
-// mapAzure reads Azure's and Entra's logs. Diagnostic export, the REST APIs and
-// Log Analytics spell the same members in different case.
+// An azureRecord is a record with the members that tell which of Azure's or Entra's logs it belongs to.
+// Diagnostic export, the REST APIs and Log Analytics spell the same members in different case, so most are looked up
+// with member.
+type azureRecord struct {
+	top        jsonindex.Value // the whole record
+	properties jsonindex.Value
+	// entra holds the members of a sign-in or a directory change. Diagnostic export wraps them in properties, while
+	// Microsoft Graph and Log Analytics have them at the top.
+	entra     jsonindex.Value
+	operation string
+	category  string // in lower case
+}
+
+// mapAzure reads Azure's and Entra's logs.
 func mapAzure(record jsonindex.Value, e *Event) error {
-	operation := localized(member(record, "OperationNameValue", "operationName"))
-	// Diagnostic export wraps what Graph returns as it is.
-	inner := record
-	properties := member(record, "Properties_d", "properties").Decoded()
-	if operation != "" && properties.Exists() && !member(record, "TimeGenerated").Exists() {
-		inner = properties
+	r := azureRecord{
+		top:        record,
+		properties: member(record, "Properties_d", "properties").Decoded(),
+		entra:      record,
+		operation:  localized(member(record, "OperationNameValue", "operationName")),
+		category:   strings.ToLower(localized(member(record, "CategoryValue", "category"))),
 	}
-	category := strings.ToLower(localized(member(record, "CategoryValue", "category")))
-	e.Cloud, e.Category, e.Action = "azure", CategoryAPI, operation
-	switch provider, _, slashed := strings.Cut(operation, "/"); {
-	case strings.HasSuffix(category, "signinlogs") || strings.EqualFold(operation, signInAction) || (operation == "" && isGraphSignIn(record)):
-		return entraSignIn(record, inner, category, e)
-	case operation != "" && category == "auditlogs",
-		member(inner, "initiatedBy").Exists() && category != "provisioninglogs" && (operation != "" || member(inner, "activityDisplayName").Exists()):
-		if e.Action = cmp.Or(operation, text(member(inner, "activityDisplayName"))); e.Action == "" {
-			return ErrNotRecord
-		}
-		return entraAudit(record, inner, e)
-	case slashed && strings.Contains(provider, ".") && isActivityCategory(category):
-		e.Service = strings.TrimPrefix(strings.ToLower(provider), "microsoft.")
-		return azureActivity(record, properties, category, e)
-	case operation != "" && (category == "storageread" || category == "storagewrite" || category == "storagedelete" ||
-		(category == "" && properties.Get("metricResponseType").Exists())):
-		e.Service = "storage"
-		return azureDataAccess(record, properties, e)
-	case operation != "" && category == "auditevent" && strings.Contains(strings.ToLower(azureResource(record)), "/microsoft.keyvault/"):
-		e.Service = "keyvault"
-		return azureDataAccess(record, properties, e)
-	case operation == "" && azureTime(record).Exists() && isAuditCategory(category):
+	if r.operation != "" && r.properties.Exists() && !r.isFromLogAnalytics() {
+		r.entra = r.properties
+	}
+	e.Cloud = CloudAzure
+	e.Category = CategoryAPI
+	e.Action = r.operation
+	switch {
+	case r.isSignIn():
+		return r.mapSignIn(e)
+	case r.isDirectoryChange():
+		return r.mapDirectoryChange(e)
+	case r.isActivity():
+		return r.mapActivity(e)
+	case r.isStorageAccess():
+		return r.mapDataAccess("storage", e)
+	case r.isKeyVaultAccess():
+		return r.mapDataAccess("keyvault", e)
+	}
+	return r.whyNotAudit()
+}
+
+func (r *azureRecord) isFromLogAnalytics() bool { return member(r.top, "TimeGenerated").Exists() }
+
+func (r *azureRecord) isSignIn() bool {
+	if strings.HasSuffix(r.category, "signinlogs") || strings.EqualFold(r.operation, signInAction) {
+		return true
+	}
+	// A sign-in from Microsoft Graph has neither a category nor an operation.
+	return r.operation == "" &&
+		member(r.top, "createdDateTime").Exists() &&
+		member(member(r.top, "status"), "errorCode").Exists()
+}
+
+func (r *azureRecord) isDirectoryChange() bool {
+	if r.operation != "" && r.category == "auditlogs" {
+		return true
+	}
+	// Without that category, initiatedBy is the sign. The provisioning log has such a member too.
+	if !member(r.entra, "initiatedBy").Exists() || r.category == "provisioninglogs" {
+		return false
+	}
+	return r.operation != "" || member(r.entra, "activityDisplayName").Exists()
+}
+
+// isActivity recognises the Activity log, whose operations are like Microsoft.Compute/disks/delete.
+func (r *azureRecord) isActivity() bool {
+	provider, _, hasSlash := strings.Cut(r.operation, "/")
+	return hasSlash && strings.Contains(provider, ".") && isActivityCategory(r.category)
+}
+
+func (r *azureRecord) isStorageAccess() bool {
+	if r.operation == "" {
+		return false
+	}
+	if r.category == "" {
+		return r.properties.Get("metricResponseType").Exists()
+	}
+	return isStorageCategory(r.category)
+}
+
+func (r *azureRecord) isKeyVaultAccess() bool {
+	if r.operation == "" || r.category != "auditevent" {
+		return false
+	}
+	return strings.Contains(strings.ToLower(r.resourceID()), "/microsoft.keyvault/")
+}
+
+// whyNotAudit returns the error for a record of none of the logs that are read.
+func (r *azureRecord) whyNotAudit() error {
+	if !r.time().Exists() {
+		return ErrNotRecord
+	}
+	if r.operation == "" && isAuditCategory(r.category) {
 		return errors.New("the Azure record has no operationName")
-	case azureTime(record).Exists() && ((operation != "" && category != "") || strings.HasPrefix(azureResource(record), "/")):
+	}
+	namesItsLog := r.operation != "" && r.category != ""
+	if namesItsLog || strings.HasPrefix(r.resourceID(), "/") {
 		return ErrOtherLog
 	}
 	return ErrNotRecord
 }
 
+// isAuditCategory reports whether a record of this category is damaged if it has no operation.
 func isAuditCategory(category string) bool {
 	switch category {
-	case "administrative", "write", "delete", "action", "auditlogs", "auditevent", "storageread", "storagewrite", "storagedelete":
+	case "administrative", "write", "delete", "action", "auditlogs", "auditevent":
 		return true
 	}
-	return false
+	return isStorageCategory(category)
+}
+
+func isStorageCategory(category string) bool {
+	return category == "storageread" || category == "storagewrite" || category == "storagedelete"
 }
 
 func isActivityCategory(category string) bool {
@@ -75,144 +143,20 @@ func isPlatformCategory(category string) bool {
 }
 
 // localized reads a string, or the REST API's {"value", "localizedValue"}.
-func localized(v jsonindex.Value) string { return cmp.Or(text(v), text(member(v, "value"))) }
+func localized(v jsonindex.Value) string { return cmp.Or(text(v), memberText(v, "value")) }
 
-func azureTime(record jsonindex.Value) jsonindex.Value {
-	return member(record, "eventTimestamp", "time", "TimeGenerated")
+func (r *azureRecord) time() jsonindex.Value {
+	return member(r.top, "eventTimestamp", "time", "TimeGenerated")
 }
 
-func azureResource(record jsonindex.Value) string {
-	return cmp.Or(text(member(record, "resourceId")), text(member(record, "resourceUri", "_ResourceId")))
+func (r *azureRecord) resourceID() string {
+	return cmp.Or(memberText(r.top, "resourceId"), memberText(r.top, "resourceUri", "_ResourceId"))
 }
 
-// azureTenant returns the tenant whose log this is. In Log Analytics, TenantId is the workspace's id.
-func azureTenant(record jsonindex.Value) string {
-	if member(record, "TimeGenerated").Exists() {
-		return lower(member(record, "AADTenantId"))
+// tenant returns the tenant whose log this is, or "" if the record does not show it.
+func (r *azureRecord) tenant() string {
+	if r.isFromLogAnalytics() { // Its TenantId is the workspace's id.
+		return lower(member(r.top, "AADTenantId"))
 	}
-	return cmp.Or(lower(member(record, "tenantId")), segment(strings.ToLower(azureResource(record)), "/tenants/"))
-}
-
-// segment returns the part of a path that follows the marker.
-func segment(path, marker string) string {
-	_, rest, _ := strings.Cut(path, marker)
-	name, _, _ := strings.Cut(rest, "/")
-	return name
-}
-
-// azureScope fills what Activity and resource logs have in common, and returns the resource's id in lower case.
-func azureScope(record jsonindex.Value, resource string, e *Event) (id string, err error) {
-	if e.Time, err = eventTime("time", azureTime(record)); err != nil {
-		return "", err
-	}
-	if resource != "" {
-		e.Resources = append(e.Resources, Resource{ID: resource})
-	}
-	id = strings.ToLower(resource)
-	e.ID = cmp.Or(text(member(record, "eventDataId")), text(member(record, "correlationId")))
-	e.Tenant, e.Object, e.Region = azureTenant(record), after(id, '/'), text(member(record, "location"))
-	e.Account = cmp.Or(segment(id, "/subscriptions/"), lower(member(record, "subscriptionId")), e.Tenant)
-	e.Source.Address = text(member(record, "callerIpAddress"))
-	if withPort, err := netip.ParseAddrPort(e.Source.Address); err == nil {
-		e.Source.Address = withPort.Addr().String()
-	}
-	return id, nil
-}
-
-func azureActivity(record, properties jsonindex.Value, category string, e *Event) error {
-	identity := member(record, "identity").Decoded()
-	if !identity.Exists() {
-		identity = record
-	}
-	authorization, claims := member(identity, "Authorization_d", "authorization").Decoded(), member(identity, "Claims_d", "claims").Decoded()
-	resource, err := azureScope(record, cmp.Or(azureResource(record), text(authorization.Get("scope"))), e)
-	if err != nil {
-		return err
-	}
-	// One correlation id can span a whole deployment.
-	if correlation := lower(member(record, "correlationId")); correlation != "" && resource != "" {
-		e.SharedID = correlation + resource
-	}
-	e.Source.Address = cmp.Or(e.Source.Address, text(member(member(record, "httpRequest").Decoded(), "clientIpAddress")), text(claims.Get("ipaddr")))
-	if body := member(properties, "requestbody").Decoded(); body.Kind() == jsonindex.Object {
-		e.Request = string(appendLowerNames(nil, body))
-	}
-	activityOutcome(record, properties, e)
-	azureCaller(claims, authorization.Get("evidence"), cmp.Or(text(member(record, "caller")), text(member(record, "identity"))), e)
-	if p := &e.Principal; isPlatformCategory(category) && p.Kind == KindUnknown {
-		p.Kind, p.MFA = KindService, MFANotApplicable
-	}
-	return nil
-}
-
-func activityOutcome(record, properties jsonindex.Value, e *Event) {
-	status := cmp.Or(localized(member(record, "ActivityStatusValue", "resultType", "status")), text(member(record, "ActivityStatus")),
-		text(properties.Get("metricResponseType")))
-	switch strings.ToLower(status) {
-	case "success", "succeeded", "active", "activated", "resolved", "updated":
-		e.Outcome = OutcomeSuccess
-	case "failure", "failed", "canceled", "cancelled":
-		detail := member(properties, "statusMessage").Decoded().Get("error")
-		http := cmp.Or(text(member(properties, "statusCode")), localized(member(record, "subStatus", "ActivitySubstatusValue")),
-			after(text(member(record, "resultSignature")), '.'))
-		e.Outcome, e.Error = OutcomeFailure, Error{Code: cmp.Or(text(detail.Get("code")), http), Message: text(detail.Get("message"))}
-		e.Error.Denied = http == "Forbidden" || http == "403" || strings.HasSuffix(e.Error.Code, "AuthorizationFailed")
-	default:
-		e.Outcome = OutcomeUnknown
-	}
-}
-
-// azureDataAccess reads the resource logs of Storage and Key Vault.
-func azureDataAccess(record, properties jsonindex.Value, e *Event) error {
-	if _, err := azureScope(record, azureResource(record), e); err != nil {
-		return err
-	}
-	e.Object = cmp.Or(text(properties.Get("objectKey")), text(properties.Get("id")), e.Object)
-	if vault, name, ok := strings.Cut(text(member(properties, "id", "requestUri")), "/secrets/"); ok {
-		name, _, _ = strings.Cut(name, "?")
-		name, _, _ = strings.Cut(name, "/") // without the version
-		var request object
-		request.set("secret_url", vault+"/secrets/"+name)
-		e.Request = request.String()
-	}
-	e.Source.UserAgent = text(member(properties, "userAgentHeader", "clientInfo"))
-	code := cmp.Or(text(member(record, "statusCode")), text(properties.Get("httpStatusCode")), text(member(record, "resultSignature")))
-	switch status, _ := strconv.Atoi(code); {
-	case status >= 400:
-		e.Outcome, e.Error = OutcomeFailure, Error{Code: code, Message: text(member(record, "statusText")), Denied: status == 403}
-	case status > 0:
-		e.Outcome = OutcomeSuccess
-	default:
-		activityOutcome(record, properties, e)
-	}
-	identity := member(record, "identity").Decoded()
-	azureCaller(member(identity, "claim", "requester", "claims"), first(identity.Get("authorization")), "", e)
-	if p := &e.Principal; p.Kind == KindUnknown { // A shared key or a signature names nobody.
-		if p.Type = text(identity.Get("type")); p.Type == "Anonymous" {
-			p.Kind = KindAnonymous
-		}
-	}
-	return nil
-}
-
-// appendLowerNames writes JSON with its member names in lower case, since Resource Manager accepts any.
-func appendLowerNames(b []byte, v jsonindex.Value) []byte {
-	separator := ""
-	switch v.Kind() {
-	case jsonindex.Object:
-		b = append(b, '{')
-		for name, inner := range v.Members() {
-			b = append(append(append(b, separator...), encoded(strings.ToLower(name))...), ':')
-			b, separator = appendLowerNames(b, inner), ","
-		}
-		return append(b, '}')
-	case jsonindex.Array:
-		b = append(b, '[')
-		for item := range v.Items() {
-			b, separator = appendLowerNames(append(b, separator...), item), ","
-		}
-		return append(b, ']')
-	default:
-		return append(b, v.Raw()...)
-	}
+	return cmp.Or(lower(member(r.top, "tenantId")), segmentAfter(strings.ToLower(r.resourceID()), "/tenants/"))
 }

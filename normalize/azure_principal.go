@@ -14,93 +14,154 @@ const (
 	microsoftServicesTenant = "f8cdef31-a31e-4b4a-93e4-5f571e91255a"
 )
 
-// A token holds the claims that say who called.
-type token struct {
-	object, app, tenant, issuer, provider, methods, upn, email, name, kind, managed, service, scope string
+// The values of Principal.Type for Entra's identities.
+const (
+	entraUser             = "User"
+	entraGuest            = "Guest"
+	entraServicePrincipal = "ServicePrincipal"
+	entraManagedIdentity  = "ManagedIdentity"
+)
+
+// An azureToken holds the claims of an access token that say who called. Any of them may be empty.
+type azureToken struct {
+	objectID         string
+	appID            string // the client, also when a person uses it
+	tenant           string // in lower case
+	issuer           string
+	identityProvider string
+	methods          string // how a person signed in, as in "pwd,mfa"
+	upn              string // the user principal name
+	email            string
+	name             string
+	identityType     string // "user" or "app"
+	managedIdentity  string // the id of the resource that has the identity
+	servicePrincipal string
+	scope            string // what a person lets the client do
 }
 
-// readToken accepts a claim under its URL or its short name.
-func readToken(claims jsonindex.Value) (t token) {
+// readAzureToken accepts a claim under its URL or its short name.
+func readAzureToken(claims jsonindex.Value) azureToken {
+	var token azureToken
 	for name, v := range claims.Members() {
-		switch value := text(v); strings.ToLower(after(name, '/')) {
+		value := text(v)
+		switch strings.ToLower(afterLast(name, '/')) {
 		case "objectidentifier", "objectid", "oid":
-			t.object = value
+			token.objectID = value
 		case "appid":
-			t.app = value
+			token.appID = value
 		case "tenantid", "tid":
-			t.tenant = strings.ToLower(value)
+			token.tenant = strings.ToLower(value)
 		case "iss":
-			t.issuer = value
+			token.issuer = value
 		case "identityprovider", "idp":
-			t.provider = value
+			token.identityProvider = value
 		case "authnmethodsreferences", "amr":
-			t.methods = value
+			token.methods = value
 		case "upn":
-			t.upn = value
+			token.upn = value
 		case "emailaddress", "email":
-			t.email = value
-		case "name", "unique_name": // Of the two claims called name, one is an address and one is for display.
-			if t.name == "" || strings.Contains(name, "/") || name == "unique_name" {
-				t.name = after(value, '#')
+			token.email = value
+		case "name", "unique_name":
+			// The short "name" is for display. The one under a URL and unique_name hold an address, and so beat it.
+			isAddress := strings.Contains(name, "/") || name == "unique_name"
+			if token.name == "" || isAddress {
+				token.name = afterLast(value, '#') // A guest's is like live.com#ann@example.com.
 			}
 		case "idtyp":
-			t.kind = value
+			token.identityType = value
 		case "xms_mirid":
-			t.managed = value
+			token.managedIdentity = value
 		case "spn":
-			t.service = value
+			token.servicePrincipal = value
 		case "scope", "scp":
-			t.scope = value
+			token.scope = value
 		}
 	}
-	t.tenant = cmp.Or(t.tenant, tenantOfIssuer(t.issuer))
-	return t
+	token.tenant = cmp.Or(token.tenant, tenantOfIssuer(token.issuer))
+	return token
 }
 
+// hasUserClaims reports whether the token holds anything that only a person's token does.
+func (t *azureToken) hasUserClaims() bool {
+	return t.identityType == "user" || t.methods != "" || t.scope != ""
+}
+
+// tenantOfIssuer returns "" for an issuer that is no Entra tenant.
 func tenantOfIssuer(url string) string {
-	return strings.ToLower(cmp.Or(segment(url, "://sts.windows.net/"), segment(url, "://login.microsoftonline.com/")))
+	tenant := cmp.Or(segmentAfter(url, "://sts.windows.net/"), segmentAfter(url, "://login.microsoftonline.com/"))
+	return strings.ToLower(tenant)
 }
 
-// azureCaller reads the token's claims, the evidence of the role assignment, and the caller's name.
-func azureCaller(claims, evidence jsonindex.Value, caller string, e *Event) {
-	t, p := readToken(claims), &e.Principal
-	*p = Principal{Kind: KindUnknown, Account: t.tenant, ID: cmp.Or(t.object, text(evidence.Get("principalId")))}
-	if strings.HasPrefix(caller, "{") {
-		caller = ""
+// setAzureCaller sets the principal from the token's claims, the evidence of the role assignment that allowed the call,
+// and the name that the record gives the caller. Any of them may be missing. The event's tenant must be set already.
+func setAzureCaller(claims, evidence jsonindex.Value, callerName string, e *Event) {
+	if strings.HasPrefix(callerName, "{") { // It is an identity's JSON text, and no name.
+		callerName = ""
 	}
-	name, assigned := cmp.Or(t.upn, t.email, caller, t.name, t.service), text(evidence.Get("principalType"))
-	person := t.kind == "user" || t.methods != "" || t.scope != "" || assigned == "User" || strings.Contains(name, "@")
+	token := readAzureToken(claims)
+	name := cmp.Or(token.upn, token.email, callerName, token.name, token.servicePrincipal)
+	assigneeType := text(evidence.Get("principalType"))
+	isApplication := token.identityType == "app"
+	looksLikePerson := token.hasUserClaims() || assigneeType == "User" || strings.Contains(name, "@")
+
+	p := &e.Principal
+	p.Account = token.tenant
+	p.ID = cmp.Or(token.objectID, text(evidence.Get("principalId")))
 	switch {
-	case t.managed != "":
-		p.Kind, p.Type, p.Name, p.URN = KindWorkload, "ManagedIdentity", after(t.managed, '/'), t.managed
-	case person && t.kind != "app":
-		p.Kind, p.Type, p.Name = KindUser, "User", strings.ToLower(name)
-		if assigned == "Group" { // The evidence names the group that holds the role.
-			p.ID = t.object
+	case token.managedIdentity != "":
+		p.Kind = KindWorkload
+		p.Type = entraManagedIdentity
+		p.Name = afterLast(token.managedIdentity, '/')
+		p.URN = token.managedIdentity
+	case looksLikePerson && !isApplication:
+		p.Kind = KindUser
+		p.Type = entraUser
+		p.Name = strings.ToLower(name)
+		if assigneeType == "Group" { // The evidence then has the id of the group that holds the role.
+			p.ID = token.objectID
 		}
-		// A guest's token is issued by the host tenant, and names the home as its identity provider.
-		if home := tenantOfIssuer(t.provider); t.provider != "" && (home == "" || home != t.tenant) {
-			p.Type, p.Provider, p.Account = "Guest", t.provider, cmp.Or(home, t.tenant)
-			e.Tenant = cmp.Or(e.Tenant, t.tenant)
-		}
-		e.Console = t.app == azurePortalApp
-	case t.tenant == microsoftServicesTenant || (t.app == "" && strings.HasPrefix(name, "Microsoft.")):
-		p.Kind, p.Name = KindService, cmp.Or(name, t.app)
-	case t.app != "" || t.kind == "app" || assigned == "ServicePrincipal":
-		p.Kind, p.Type, p.Name = KindWorkload, "ServicePrincipal", cmp.Or(t.app, name)
+		markIfGuest(&token, e)
+		e.Console = token.appID == azurePortalApp
+	case token.tenant == microsoftServicesTenant || (token.appID == "" && strings.HasPrefix(name, "Microsoft.")):
+		p.Kind = KindService
+		p.Name = cmp.Or(name, token.appID)
+	case token.appID != "" || isApplication || assigneeType == "ServicePrincipal":
+		p.Kind = KindWorkload
+		p.Type = entraServicePrincipal
+		p.Name = cmp.Or(token.appID, name)
 	default:
+		p.Kind = KindUnknown
 		p.Name = name
 	}
-	p.MFA = mfaOf(p.Kind, tokenMFA(t.methods))
-	e.CrossAccount = crossTenant(e)
+	p.MFA = mfaOf(p.Kind, tokenMFA(token.methods))
+	e.CrossAccount = fromOtherTenant(e)
 }
 
-func crossTenant(e *Event) bool {
-	p := &e.Principal
-	return p.Kind != KindService && p.Account != "" && e.Tenant != "" && p.Account != e.Tenant && e.Tenant != microsoftServicesTenant
+// markIfGuest moves a guest to the home tenant, if there is one. A guest's token is issued by the host tenant, and
+// names the home as its identity provider.
+func markIfGuest(token *azureToken, e *Event) {
+	home := tenantOfIssuer(token.identityProvider)
+	isAtHome := home != "" && home == token.tenant
+	if token.identityProvider == "" || isAtHome {
+		return
+	}
+	e.Principal.Type = entraGuest
+	e.Principal.Provider = token.identityProvider
+	e.Principal.Account = cmp.Or(home, token.tenant)
+	e.Tenant = cmp.Or(e.Tenant, token.tenant)
 }
 
-// tokenMFA judges a list of authentication methods such as "pwd,mfa". The method rsa is a device's key, not a factor.
+// fromOtherTenant is CrossAccount for Azure, where a caller belongs to a tenant and not to a subscription.
+// Reaching one of Microsoft's own applications does not count.
+func fromOtherTenant(e *Event) bool {
+	caller := &e.Principal
+	if caller.Kind == KindService || e.Tenant == microsoftServicesTenant {
+		return false
+	}
+	return knownToDiffer(caller.Account, e.Tenant)
+}
+
+// tokenMFA judges a list of authentication methods such as "pwd,mfa".
 func tokenMFA(list string) MFA {
 	methods := strings.Split(strings.ReplaceAll(list, " ", ""), ",")
 	switch {
@@ -108,8 +169,11 @@ func tokenMFA(list string) MFA {
 		return MFAYes
 	case slices.Contains(methods, "fed"):
 		return MFADelegated
-	case slices.Contains(methods, "pwd") && !slices.ContainsFunc(methods, func(m string) bool { return m != "pwd" && m != "rsa" }):
+	case slices.Contains(methods, "pwd") && !slices.ContainsFunc(methods, mayBeSecondFactor):
 		return MFANo
 	}
 	return MFAUnknown
 }
+
+// mayBeSecondFactor rules out the password, and rsa, which is a device's key.
+func mayBeSecondFactor(method string) bool { return method != "pwd" && method != "rsa" }

@@ -130,6 +130,14 @@ type Resource struct {
 	Account string `json:"account,omitempty"`
 }
 
+// The values of an event's Cloud. Google Workspace counts as CloudGCP, and Microsoft Entra as CloudAzure.
+const (
+	CloudAWS    = "aws"
+	CloudHuawei = "huawei"
+	CloudGCP    = "gcp"
+	CloudAzure  = "azure"
+)
+
 // Category is what an event does.
 type Category string
 

@@ -3,210 +3,177 @@ package normalize
 import (
 	"cmp"
 	"errors"
-	"slices"
 	"strings"
 
 	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
 
+// The gRPC status codes that decide an outcome.
+const (
+	gcpStatusOK               = "0"
+	gcpStatusPermissionDenied = "7"
+)
+
 // mapGCP reads a Cloud Logging entry, also as a BigQuery sink stores it.
-func mapGCP(record jsonindex.Value, e *Event) (err error) {
+func mapGCP(record jsonindex.Value, e *Event) error {
 	payload := member(record, "protoPayload", "protopayload_auditlog").Decoded()
 	method := text(payload.Get("methodName"))
 	if method == "" {
-		return notGCPAudit(record, payload)
+		return whyNotGCPAudit(record, payload)
 	}
+	requestMetadata := payload.Get("requestMetadata")
 	when := member(record, "timestamp", "receiveTimestamp")
 	if !when.Exists() {
-		when = payload.Get("requestMetadata", "requestAttributes", "time")
+		when = requestMetadata.Get("requestAttributes", "time")
 	}
-	if e.Time, err = eventTime("timestamp", when); err != nil {
+	var err error
+	e.Time, err = eventTime("timestamp", when)
+	if err != nil {
 		return err
 	}
-	labels, from := record.Get("resource", "labels"), payload.Get("requestMetadata")
+
+	labels := record.Get("resource", "labels")
 	resource := Resource{Type: text(record.Get("resource", "type")), ID: text(payload.Get("resourceName"))}
-	e.Cloud, e.Category, e.Action = "gcp", CategoryAPI, withoutVersionPrefix(method)
-	e.ID = text(member(record, "insertId"))
-	e.Service = strings.ReplaceAll(strings.ToLower(text(payload.Get("serviceName"))), ".googleapis.com", "")
-	e.Account = gcpAccount(text(member(record, "logName")), text(labels.Get("project_id")), resource.ID)
-	e.Region = text(member(labels, "region", "location", "zone"))
-	e.Source = Source{Address: text(member(from, "callerIp")), UserAgent: text(from.Get("callerSuppliedUserAgent"))}
+	e.Cloud = CloudGCP
+	e.Category = CategoryAPI
+	e.Action = withoutVersionPrefix(method)
+	e.ID = memberText(record, "insertId")
+	e.Service = strings.ReplaceAll(lower(payload.Get("serviceName")), ".googleapis.com", "")
+	e.Account = gcpAccount(memberText(record, "logName"), text(labels.Get("project_id")), resource.ID)
+	e.Region = memberText(labels, "region", "location", "zone")
+	e.Source.Address = memberText(requestMetadata, "callerIp")
+	e.Source.UserAgent = text(requestMetadata.Get("callerSuppliedUserAgent"))
 	if resource.ID != "" {
 		e.Resources = append(e.Resources, resource)
 	}
-	e.Object = cmp.Or(text(labels.Get("email_id")), after(resource.ID, '/'))
-	if strings.HasSuffix(method, ".CreateServiceAccount") {
-		e.Object = cmp.Or(text(payload.Get("response", "email")), text(labels.Get("email_id")), text(payload.Get("request", "account_id")))
+	email := text(labels.Get("email_id"))
+	if strings.HasSuffix(method, ".CreateServiceAccount") { // Its resource is the project, not the new account.
+		e.Object = cmp.Or(text(payload.Get("response", "email")), email, text(payload.Get("request", "account_id")))
+	} else {
+		e.Object = cmp.Or(email, afterLast(resource.ID, '/'))
 	}
-	gcpOutcome(record.Get("operation"), payload.Get("status"), e)
-	gcpCaller(payload.Get("authenticationInfo"), e)
-	caller := &e.Principal
-	e.Console = caller.Kind == KindUser && (strings.HasPrefix(e.Source.UserAgent, "Mozilla/") || e.Source.UserAgent == "GoogleCloudConsole")
-	e.CrossAccount = caller.Account != "" && isProjectID(e.Account) && caller.Account != e.Account
+	setGCPOutcome(record.Get("operation"), payload.Get("status"), e)
 
-	request, metadata := member(payload, "request", "requestJson").Decoded(), member(payload, "metadata", "metadataJson").Decoded()
-	switch e.Service {
-	case "login", "admin":
-		workspaceEvent(first(metadata.Get("event")), e)
-	case "iamcredentials":
-		gcpGrant(request, e)
-		fallthrough
-	default:
-		e.Request = gcpRequest(request, member(payload, "serviceData", "servicedata_v1_iam"), metadata, e)
+	setGCPCaller(payload.Get("authenticationInfo"), e)
+	e.Console = e.Principal.Kind == KindUser && isGCPConsole(e.Source.UserAgent)
+	e.CrossAccount = knownToDiffer(e.Principal.Account, e.Account) && isProjectID(e.Account)
+
+	metadata := member(payload, "metadata", "metadataJson").Decoded()
+	if isWorkspaceService(e.Service) {
+		readWorkspaceEvent(firstOrSelf(metadata.Get("event")), e)
+		return nil
 	}
+	request := member(payload, "request", "requestJson").Decoded()
+	if e.Service == "iamcredentials" && isGCPGrant(e.Action) {
+		setGCPGrant(request, e)
+	}
+	serviceData := member(payload, "serviceData", "servicedata_v1_iam")
+	e.Request = gcpRequest(request, serviceData, metadata, e)
 	return nil
 }
 
-// notGCPAudit says why a record without a method is no event.
-func notGCPAudit(record, payload jsonindex.Value) error {
-	log := text(member(record, "logName"))
+// whyNotGCPAudit returns the error for a record without a method.
+func whyNotGCPAudit(record, payload jsonindex.Value) error {
+	logName := memberText(record, "logName")
 	switch {
-	case strings.Contains(log, "/logs/") && !strings.Contains(log, "cloudaudit.googleapis.com"):
+	case strings.Contains(logName, "/logs/") && !strings.Contains(logName, "cloudaudit.googleapis.com"):
 		return ErrOtherLog
-	case strings.HasSuffix(log, "access_transparency"):
+	case strings.HasSuffix(logName, "access_transparency"):
 		return ErrOtherLog
-	case payload.Exists() || log != "":
+	case payload.Exists() || logName != "":
 		return errors.New("the Google Cloud log entry has no protoPayload.methodName")
 	}
 	return ErrNotRecord
 }
 
+// isGCPConsole goes by the user agent, since an entry has no mark of the console.
+func isGCPConsole(userAgent string) bool {
+	return strings.HasPrefix(userAgent, "Mozilla/") || userAgent == "GoogleCloudConsole"
+}
+
 // withoutVersionPrefix drops the v1 or beta from v1.compute.instances.insert.
 func withoutVersionPrefix(method string) string {
 	version, rest, _ := strings.Cut(method, ".")
-	numbered := len(version) > 1 && version[0] == 'v' && isNumber(version[1:2])
-	if rest != "" && (numbered || version == "beta" || version == "alpha") {
+	isNumbered := len(version) > 1 && version[0] == 'v' && isDigit(version[1])
+	if rest != "" && (isNumbered || version == "beta" || version == "alpha") {
 		return rest
 	}
 	return method
 }
 
-// gcpAccount prefers a project's id to its number, and either to a name such as organizations/123.
-func gcpAccount(log, label, resource string) string {
-	owner := func(name string) string {
-		kind, rest, _ := strings.Cut(name, "/")
-		switch id, _, _ := strings.Cut(rest, "/"); {
-		case id == "" || id == "-" || id == "_":
-		case kind == "projects":
-			return id
-		case kind == "organizations" || kind == "folders" || kind == "billingAccounts":
-			return kind + "/" + id
+// gcpAccount picks the account acted on from the three places that may name it.
+// A project's id in any of them beats a project's number or a name such as organizations/123.
+func gcpAccount(logName, projectLabel, resourceName string) string {
+	logOwner := gcpOwner(logName)
+	resourceOwner := gcpOwner(resourceName)
+	for _, account := range [...]string{logOwner, projectLabel, resourceOwner} {
+		if isProjectID(account) {
+			return account
 		}
+	}
+	return cmp.Or(projectLabel, logOwner, resourceOwner)
+}
+
+// gcpOwner returns the account with which the name of a log or a resource starts, or "" if there is none.
+// A project is given bare, and anything else with its collection, as in folders/123.
+func gcpOwner(name string) string {
+	collection, rest, _ := strings.Cut(name, "/")
+	id, _, _ := strings.Cut(rest, "/")
+	isWildcard := id == "-" || id == "_"
+	if id == "" || isWildcard {
 		return ""
 	}
-	names := [...]string{owner(log), label, owner(resource)}
-	if i := slices.IndexFunc(names[:], isProjectID); i >= 0 {
-		return names[i]
+	switch collection {
+	case "projects":
+		return id
+	case "organizations", "folders", "billingAccounts":
+		return collection + "/" + id
 	}
-	return cmp.Or(label, names[0], names[2])
+	return ""
 }
 
 func isProjectID(account string) bool {
 	return account != "" && !isNumber(account) && !strings.Contains(account, "/")
 }
 
-func gcpOutcome(operation, status jsonindex.Value, e *Event) {
-	const permissionDenied = "7"
-	id, last := text(operation.Get("id")), isTrue(operation.Get("last"))
-	if id != "" && (!last || !isTrue(operation.Get("first"))) {
-		e.SharedID = id
+// setGCPOutcome also sets SharedID if the entry is one of several for a long operation.
+func setGCPOutcome(operation, status jsonindex.Value, e *Event) {
+	isFirst := isTrue(operation.Get("first"))
+	isLast := isTrue(operation.Get("last"))
+	if !isFirst || !isLast {
+		e.SharedID = text(operation.Get("id"))
 	}
-	switch code := text(status.Get("code")); {
-	case code != "" && code != "0":
-		e.Outcome, e.Error = OutcomeFailure, Error{Code: code, Message: text(status.Get("message")), Denied: code == permissionDenied}
-	case !last && isTrue(operation.Get("first")):
+	code := text(status.Get("code"))
+	switch {
+	case code != "" && code != gcpStatusOK:
+		e.Outcome = OutcomeFailure
+		e.Error = Error{Code: code, Message: text(status.Get("message")), Denied: code == gcpStatusPermissionDenied}
+	case isFirst && !isLast:
 		e.Outcome = OutcomeUnknown
 	default:
 		e.Outcome = OutcomeSuccess
 	}
 }
 
-// gcpGrant reads the calls that hand out a service account's credentials.
-func gcpGrant(request jsonindex.Value, e *Event) {
-	switch after(e.Action, '.') {
+// isGCPGrant reports whether an action of the IAM Credentials API hands out a service account's credentials.
+func isGCPGrant(action string) bool {
+	switch afterLast(action, '.') {
 	case "GenerateAccessToken", "GenerateIdToken", "SignJwt":
-		e.Category = CategoryAssume
-	default:
-		return
+		return true
 	}
-	if named := after(text(request.Get("name")), '/'); !strings.Contains(e.Object, "@") {
-		e.Object = cmp.Or(named, e.Object)
+	return false
+}
+
+// setGCPGrant makes the service account the event's target.
+func setGCPGrant(request jsonindex.Value, e *Event) {
+	e.Category = CategoryAssume
+	if !strings.Contains(e.Object, "@") { // The resource may give the account's number, and the request its address.
+		requested := afterLast(text(request.Get("name")), '/')
+		e.Object = cmp.Or(requested, e.Object)
 	}
-	e.Target = Target{Role: e.Object, Account: gcpPrincipal(e.Object, "").Account}
+	e.Target.Role = e.Object
+	e.Target.Account = gcpPrincipal(e.Object, "").Account
 	if e.Target.Account == "" && isProjectID(e.Account) {
 		e.Target.Account = e.Account
 	}
-}
-
-// gcpRequest adds to the logged request what the entry says elsewhere about the change.
-func gcpRequest(request, serviceData, metadata jsonindex.Value, e *Event) string {
-	var added object
-	delta := serviceData.Get("policyDelta")
-	if !delta.Exists() {
-		delta = member(metadata, "policyDelta")
-	}
-	added.raw("policyDelta", structure(delta))
-	added.raw("metadataDelta", structure(member(metadata, "instanceMetadataDelta", "projectMetadataDelta")))
-	if names := gcpGrantees(delta, request.Get("policy"), e); len(names) > 0 {
-		added.set("grantees", names)
-	}
-	if len(added) == 0 {
-		return structure(request)
-	}
-	var all object
-	for name, v := range request.Members() {
-		all.raw(name, v.Raw())
-	}
-	return append(all, added...).String()
-}
-
-// gcpGrantees lists whom a policy change lets in from beyond the caller's own
-// domain. Some services log no delta, and then the whole new policy counts.
-func gcpGrantees(delta, policy jsonindex.Value, e *Event) (names []string) {
-	person := &e.Principal
-	if len(e.Delegation) > 0 {
-		person = &e.Delegation[0]
-	}
-	home := ""
-	if person.Kind == KindUser {
-		home = after(person.Name, '@')
-	}
-	add := func(v jsonindex.Value) {
-		if name := gcpGrantee(v.Text(), home); name != "" {
-			names = append(names, name)
-		}
-	}
-	for change := range delta.Get("bindingDeltas").Items() {
-		if change.Get("action").Text() == "ADD" {
-			add(change.Get("member"))
-		}
-	}
-	if !delta.Exists() {
-		for binding := range policy.Get("bindings").Items() {
-			for v := range binding.Get("members").Items() {
-				add(v)
-			}
-		}
-	}
-	slices.Sort(names)
-	return slices.Compact(names)
-}
-
-// gcpGrantee gives "*" for everyone, a service account's project, a personal
-// account's address, or a domain that is known not to be home.
-func gcpGrantee(name, home string) string {
-	kind, id, _ := strings.Cut(name, ":")
-	id = strings.ToLower(id)
-	switch domain := after(id, '@'); {
-	case kind == "allUsers" || kind == "allAuthenticatedUsers":
-		return "*"
-	case kind == "serviceAccount":
-		return gcpPrincipal("", name).Account
-	case kind != "user" && kind != "group" && kind != "domain":
-	case domain == "gmail.com" || domain == "googlemail.com":
-		return id
-	case home != "" && domain != home:
-		return domain
-	}
-	return ""
 }

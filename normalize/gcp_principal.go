@@ -7,100 +7,149 @@ import (
 	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
 
-const serviceAccountDomain = ".gserviceaccount.com"
+const (
+	serviceAccountDomain = ".gserviceaccount.com"
+	// podIdentityMarker follows the project in a pod's identity, PROJECT.svc.id.goog[NAMESPACE/NAME].
+	podIdentityMarker = ".svc.id.goog["
+)
 
-func gcpCaller(info jsonindex.Value, e *Event) {
+// setGCPCaller sets e.Principal and e.Delegation from an entry's authenticationInfo.
+func setGCPCaller(info jsonindex.Value, e *Event) {
 	p := &e.Principal
 	*p = gcpPrincipal(text(info.Get("principalEmail")), text(info.Get("principalSubject")))
-	for entry := range info.Get("serviceAccountDelegationInfo").Items() {
-		from := gcpPrincipal(text(entry.Get("firstPartyPrincipal", "principalEmail")), text(entry.Get("principalSubject")))
-		if third := entry.Get("thirdPartyPrincipal"); from.ID == "" && third.Exists() {
-			from = Principal{Kind: KindFederated, Type: "thirdPartyPrincipal", Name: text(third.Get("thirdPartyClaims", "sub")), MFA: MFADelegated}
-		} else if from.ID == "" || from.ID == p.ID {
+	if p.Kind == KindService {
+		return // How Google's own agents delegate to each other says nothing about the customer.
+	}
+	e.Delegation = gcpDelegation(info.Get("serviceAccountDelegationInfo"), p.ID)
+	if len(e.Delegation) > 0 {
+		markImpersonated(p)
+		return
+	}
+	if key := text(info.Get("serviceAccountKeyName")); key != "" {
+		p.Kind = KindWorkload
+		p.Type = "serviceAccountKey"
+		p.AccessKeyID = afterLast(key, '/')
+		p.MFA = MFANotApplicable
+	}
+}
+
+// gcpDelegation lists who is behind the caller, first caller first.
+// It leaves out the entries that name nobody, or the caller itself.
+func gcpDelegation(entries jsonindex.Value, callerID string) []Principal {
+	var chain []Principal
+	for entry := range entries.Items() {
+		email := text(entry.Get("firstPartyPrincipal", "principalEmail"))
+		from := gcpPrincipal(email, text(entry.Get("principalSubject")))
+		thirdParty := entry.Get("thirdPartyPrincipal")
+		if from.ID == "" && thirdParty.Exists() {
+			from = Principal{
+				Kind: KindFederated,
+				Type: "thirdPartyPrincipal",
+				Name: text(thirdParty.Get("thirdPartyClaims", "sub")),
+				MFA:  MFADelegated,
+			}
+		} else if from.ID == "" || from.ID == callerID {
 			continue
 		}
-		if len(e.Delegation) > 0 {
-			impersonated(&from)
+		if len(chain) > 0 {
+			markImpersonated(&from)
 		}
-		e.Delegation = append(e.Delegation, from)
+		chain = append(chain, from)
 	}
-	switch key := text(info.Get("serviceAccountKeyName")); {
-	case p.Kind == KindService:
-		e.Delegation = nil // Google's own business.
-	case len(e.Delegation) > 0:
-		impersonated(p)
-	case key != "":
-		p.Kind, p.Type, p.AccessKeyID, p.MFA = KindWorkload, "serviceAccountKey", after(key, '/'), MFANotApplicable
-	}
+	return chain
 }
 
-// impersonated makes a service account a session of whoever comes before it.
-func impersonated(p *Principal) {
+// markImpersonated makes a service account a session of whoever comes before it. It leaves other principals alone.
+func markImpersonated(p *Principal) {
 	if p.Kind == KindWorkload && p.Type == "serviceAccount" {
-		p.Kind, p.Role, p.MFA = KindAssumed, p.Name, MFAUnknown
+		p.Kind = KindAssumed
+		p.Role = p.Name
+		p.MFA = MFAUnknown
 	}
 }
 
-// gcpPrincipal reads an address and an IAM subject, of which either may be empty.
+// gcpPrincipal reads an address and an IAM subject such as user:ann@example.com, of which either may be empty.
 func gcpPrincipal(email, subject string) Principal {
-	form, id, _ := strings.Cut(subject, ":")
-	if form != "user" && form != "serviceAccount" {
+	subjectType, id, _ := strings.Cut(subject, ":")
+	if subjectType != "user" && subjectType != "serviceAccount" {
 		id = subject
 	}
 	name := cmp.Or(email, id)
-	if !strings.Contains(name, "/") {
+	if !strings.Contains(name, "/") { // Case matters in a path, but not in an address.
 		name = strings.ToLower(name)
 	}
 	p := Principal{Kind: KindUnknown, ID: name, Name: name, URN: subject}
 	switch {
 	case strings.HasSuffix(name, serviceAccountDomain):
 		p.Type = "serviceAccount"
-		p.Kind, p.Account = serviceAccount(name)
-	case form == "principal" || strings.HasPrefix(name, "principal://"):
-		poolMember(&p, cmp.Or(subject, name))
-	case strings.Contains(name, ".svc.id.goog["):
-		p.Kind, p.Type = KindWorkload, "kubernetesServiceAccount"
-		p.Account, _, _ = strings.Cut(after(name, ':'), ".svc.id.goog[")
+		p.Kind, p.Account = classifyServiceAccount(name)
+	case subjectType == "principal" || strings.HasPrefix(name, "principal://"):
+		setPoolMember(&p, cmp.Or(subject, name))
+	case strings.Contains(name, podIdentityMarker):
+		p.Kind = KindWorkload
+		p.Type = "kubernetesServiceAccount"
+		p.Account, _, _ = strings.Cut(afterLast(name, ':'), podIdentityMarker)
 	case name == "system:anonymous" || name == "system:unsecured" || name == "allusers":
 		p.Kind = KindAnonymous
-	case strings.HasPrefix(name, "system:serviceaccount:") && !strings.HasPrefix(name, "system:serviceaccount:kube-system:"):
-		p.Kind, p.Type = KindWorkload, "kubernetesServiceAccount"
-	case strings.HasPrefix(name, "system:"), strings.HasSuffix(name, "@prod.google.com"), name == "system@google.com", name == "google-internal":
+	case isClusterWorkload(name):
+		p.Kind = KindWorkload
+		p.Type = "kubernetesServiceAccount"
+	case isGoogleSystem(name):
 		p.Kind = KindService
-	case form == "serviceAccount":
-		p.Kind, p.Type = KindWorkload, form
+	case subjectType == "serviceAccount":
+		p.Kind = KindWorkload
+		p.Type = "serviceAccount"
 	case strings.Contains(name, "@"):
-		p.Kind, p.Type = KindUser, "user"
+		p.Kind = KindUser
+		p.Type = "user"
 	}
 	p.MFA = mfaOf(p.Kind, MFAUnknown)
 	return p
 }
 
-// poolMember reads principal://iam.googleapis.com/.../workforcePools/POOL/subject/NAME.
-func poolMember(p *Principal, subject string) {
+// isClusterWorkload reports whether the name is that of a Kubernetes service account outside the cluster's own system.
+func isClusterWorkload(name string) bool {
+	account, ok := strings.CutPrefix(name, "system:serviceaccount:")
+	return ok && !strings.HasPrefix(account, "kube-system:")
+}
+
+// isGoogleSystem reports whether the name is that of a part of Kubernetes or of Google's own infrastructure.
+func isGoogleSystem(name string) bool {
+	return strings.HasPrefix(name, "system:") ||
+		strings.HasSuffix(name, "@prod.google.com") ||
+		name == "system@google.com" ||
+		name == "google-internal"
+}
+
+// setPoolMember reads principal://iam.googleapis.com/.../workforcePools/POOL/subject/NAME, or the like for workloads.
+func setPoolMember(p *Principal, subject string) {
 	pool, name, _ := strings.Cut(subject, "/subject/")
-	p.Kind, p.Type, p.Provider = KindFederated, "workforcePool", after(pool, '/')
-	p.ID, p.Name = subject, cmp.Or(name, p.Name)
+	p.Kind = KindFederated
+	p.Type = "workforcePool"
 	if strings.Contains(pool, "/workloadIdentityPools/") {
 		p.Type = "workloadIdentityPool"
 	}
+	p.Provider = afterLast(pool, '/')
+	p.ID = subject
+	p.Name = cmp.Or(name, p.Name)
 }
 
-// serviceAccount tells Google's service agents from customers' accounts. The
+// classifyServiceAccount tells Google's service agents from customers' accounts. The
 // project is empty if the address has only its number, which cannot be compared with an id.
-func serviceAccount(email string) (kind Kind, project string) {
+func classifyServiceAccount(email string) (kind Kind, project string) {
 	local, host, _ := strings.Cut(strings.TrimSuffix(email, serviceAccountDomain), "@")
-	project, named := strings.CutSuffix(host, ".iam")
+	project, namesProject := strings.CutSuffix(host, ".iam")
 	switch {
-	case named && hostsServiceAgents(project):
+	case namesProject && hostsServiceAgents(project):
 		return KindService, ""
-	case named:
-		if id, domain, scoped := strings.Cut(project, "."); scoped {
+	case namesProject:
+		// An address writes the project example.com:shop as shop.example.com.
+		if id, domain, isDomainScoped := strings.Cut(project, "."); isDomainScoped {
 			return KindWorkload, domain + ":" + id
 		}
 		return KindWorkload, project
 	case host == "appspot" && !strings.Contains(local, "."):
-		return KindWorkload, local
+		return KindWorkload, local // App Engine's default account is named after its project.
 	case host == "appspot" || host == "developer" || host == "cloudbuild" || host == "":
 		return KindWorkload, ""
 	}
@@ -113,9 +162,10 @@ func hostsServiceAgents(project string) bool {
 	case "bigquery-encryption", "cloud-cdn-fill", "cloud-filer", "cloud-memcache-sa", "cloud-redis", "cloud-tpu",
 		"cloudcomposer-accounts", "compute-system", "container-analysis", "container-engine-robot", "containerregistry",
 		"dataflow-service-producer-prod", "dataproc-accounts", "dlp-api", "endpoints-portal", "firebase-rules",
-		"gcf-admin-robot", "gcp-gae-service", "gcp-ri-aiplatform", "gcp-ri-contactcenterinsights", "gcp-ri-identitypool",
-		"gs-project-accounts", "remotebuildexecution", "security-center-api", "serverless-robot-prod",
-		"service-consumer-management", "service-networking", "sourcerepo-service-accounts", "storage-transfer-service":
+		"gcf-admin-robot", "gcp-gae-service", "gcp-ri-aiplatform", "gcp-ri-contactcenterinsights",
+		"gcp-ri-identitypool", "gs-project-accounts", "remotebuildexecution", "security-center-api",
+		"serverless-robot-prod", "service-consumer-management", "service-networking", "sourcerepo-service-accounts",
+		"storage-transfer-service":
 		return true
 	}
 	return strings.HasPrefix(project, "gcp-sa-") || strings.HasSuffix(project, ".google.com")
