@@ -3,8 +3,8 @@ package normalize_test
 import (
 	"bytes"
 	"encoding/json"
-	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -13,23 +13,44 @@ import (
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
-// A mapping is a record and, as "path=value" separated by "; ", what its event must hold. An empty value means absent.
-type mapping struct{ name, record, want string }
+// A mapping is a record and what its event must hold.
+type mapping struct {
+	name   string
+	record string
+	// want is pairs of the form path=value, separated by "; ". An empty value means that the field is absent.
+	want string
+}
+
+// further prepares members, if there are any, to follow others in a JSON object.
+func further(members string) string {
+	if members == "" {
+		return ""
+	}
+	return "," + members
+}
 
 func compiledSchema(t testing.TB) *jsonschema.Schema {
 	t.Helper()
 	document, err := jsonschema.UnmarshalJSON(bytes.NewReader(normalize.Schema()))
+	if err != nil {
+		t.Fatal(err)
+	}
 	compiler := jsonschema.NewCompiler()
-	if err := errors.Join(err, compiler.AddResource("event.json", document)); err != nil {
+	if err := compiler.AddResource("event.json", document); err != nil {
 		t.Fatal(err)
 	}
 	return compiler.MustCompile("event.json")
 }
 
-func generic(t testing.TB, e normalize.Event) (value any) {
+// asJSONValue returns the event as maps and slices, the form that the schema describes.
+func asJSONValue(t testing.TB, e normalize.Event) any {
 	t.Helper()
 	text, err := json.Marshal(e)
-	if err := errors.Join(err, json.Unmarshal(text, &value)); err != nil {
+	if err != nil {
+		t.Fatal(err)
+	}
+	var value any
+	if err := json.Unmarshal(text, &value); err != nil {
 		t.Fatal(err)
 	}
 	return value
@@ -43,7 +64,7 @@ func checkMappings(t *testing.T, mappings []mapping) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			event := generic(t, e)
+			event := asJSONValue(t, e)
 			if err := schema.Validate(event); err != nil {
 				t.Error(err)
 			}
@@ -57,15 +78,17 @@ func checkMappings(t *testing.T, mappings []mapping) {
 	}
 }
 
-// at follows a dotted path, in which 0 is a list's first element.
+// at follows a dotted path, in which a number is an index into a list.
 func at(value any, path string) string {
 	for name := range strings.SplitSeq(path, ".") {
-		if list, ok := value.([]any); ok && name == "0" {
-			value = list[0]
+		list, isList := value.([]any)
+		if index, err := strconv.Atoi(name); isList && err == nil {
+			value = list[index]
 			continue
 		}
 		object, _ := value.(map[string]any)
-		if value = object[name]; value == nil {
+		value = object[name]
+		if value == nil {
 			return ""
 		}
 	}
@@ -98,9 +121,13 @@ func fuzzMapper(f *testing.F, seeds []mapping) {
 		if err != nil {
 			return
 		}
-		if _, err := json.Marshal(e); err != nil || e.Action == "" || e.Time.Unix() <= 0 || e.Cloud == "" ||
-			e.Category == "" || e.Outcome == "" || e.Principal.Kind == "" || e.Principal.MFA == "" {
-			t.Fatalf("incomplete event %+v: %v", e, err)
+		if _, err := json.Marshal(e); err != nil {
+			t.Fatalf("event %+v: %v", e, err)
+		}
+		hasCall := e.Cloud != "" && e.Action != "" && e.Category != "" && e.Outcome != ""
+		hasCaller := e.Principal.Kind != "" && e.Principal.MFA != ""
+		if !hasCall || !hasCaller || e.Time.Unix() <= 0 {
+			t.Fatalf("incomplete event %+v", e)
 		}
 		if e.Request != "" && !json.Valid([]byte(e.Request)) {
 			t.Fatalf("the request is not JSON: %q", e.Request)
