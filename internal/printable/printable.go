@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -13,15 +12,25 @@ import (
 	"unicode/utf8"
 )
 
-// harmful covers control codes, and the format characters that reorder or hide text.
+const (
+	// del is the one ASCII control code above the space. JSON encoders leave it, and all after it, unescaped.
+	del = 0x7f
+	// formulaStarts are the characters that make a spreadsheet run a cell, with their full-width forms.
+	formulaStarts = "=+-@＝＋－＠"
+	// cutMark ends a text that Clip has shortened.
+	cutMark = "…"
+)
+
+// harmful covers control codes, the format characters that reorder or hide text, and invalid UTF-8.
 func harmful(r rune) bool {
 	if r < utf8.RuneSelf {
-		return r < ' ' || r == 0x7f
+		return r < ' ' || r == del
 	}
 	return r == utf8.RuneError || unicode.In(r, unicode.Cc, unicode.Cf, unicode.Zl, unicode.Zp)
 }
 
 // Text spells out the characters that a terminal would act on, as in \x1b.
+// It replaces invalid UTF-8 with U+FFFD.
 func Text(s string) string {
 	if !strings.ContainsFunc(s, harmful) {
 		return s
@@ -42,7 +51,8 @@ func Text(s string) string {
 func Cell(s string) string {
 	parts := strings.Split(Text(s), ";")
 	for i, part := range parts {
-		if start, _ := utf8.DecodeRuneInString(strings.TrimLeft(part, ` "`)); strings.ContainsRune("=+-@＝＋－＠", start) {
+		start, _ := utf8.DecodeRuneInString(strings.TrimLeft(part, ` "`))
+		if strings.ContainsRune(formulaStarts, start) {
 			parts[i] = "'" + part
 		}
 	}
@@ -51,19 +61,14 @@ func Cell(s string) string {
 
 // JSON escapes the characters in a JSON text that encoders leave as they are
 // but a terminal would act on. The text means the same afterwards.
+// If there is nothing to escape, the result may be text itself.
 func JSON(text []byte) []byte {
-	const ones, highs = 0x0101010101010101, 0x8080808080808080
-	rest, high := text, uint64(0)
-	for ; len(rest) >= 8; rest = rest[8:] {
-		word := binary.LittleEndian.Uint64(rest)
-		high |= word | (word + ones) // The high bits show the bytes from 0x7f on.
-	}
-	if high&highs == 0 && !slices.ContainsFunc(rest, func(b byte) bool { return b >= 0x7f }) {
+	if allBelowDel(text) {
 		return text
 	}
 	out := make([]byte, 0, len(text))
 	for _, r := range bytes.Runes(text) {
-		if r < 0x7f || !harmful(r) {
+		if r < del || !harmful(r) {
 			out = utf8.AppendRune(out, r)
 			continue
 		}
@@ -74,15 +79,35 @@ func JSON(text []byte) []byte {
 	return out
 }
 
-// Clip cuts text to about limit bytes, and marks the cut.
+// allBelowDel reports whether every byte is less than del. All output passes here, so it takes eight bytes at a time.
+func allBelowDel(text []byte) bool {
+	const (
+		ones     = 0x0101010101010101
+		highBits = 0x8080808080808080
+	)
+	var seen uint64
+	for ; len(text) >= 8; text = text[8:] {
+		// A byte above del has its high bit set, and del gains it when one is added.
+		word := binary.LittleEndian.Uint64(text)
+		seen |= word | (word + ones)
+	}
+	for _, b := range text {
+		if b >= del {
+			return false
+		}
+	}
+	return seen&highBits == 0
+}
+
+// Clip cuts text to at most limit bytes, never inside a character, and marks the cut.
+// The limit must leave room for the mark, which takes three bytes.
 func Clip(text string, limit int) string {
 	if len(text) <= limit {
 		return text
 	}
-	const mark = "…"
-	end := limit - len(mark)
+	end := limit - len(cutMark)
 	for end > 0 && !utf8.RuneStart(text[end]) {
 		end--
 	}
-	return text[:end] + mark
+	return text[:end] + cutMark
 }

@@ -12,123 +12,150 @@ import (
 	"strings"
 	"time"
 
-	"github.com/agnivade/levenshtein"
 	"go.yaml.in/yaml/v3"
 )
 
-var linePrefix = regexp.MustCompile(`(?s)^yaml: (?:unmarshal errors:\s+)?line (\d+): (.*)`)
+// The tags that the parser gives to an empty value and to the key <<.
+const (
+	nullTag  = "!!null"
+	mergeTag = "!!merge"
+)
 
-// Unmarshal decodes one document into the struct that out points to.
+// errorWithLine takes the line and the message from an error of the YAML library or of errorAt.
+var errorWithLine = regexp.MustCompile(`(?s)^yaml: (?:unmarshal errors:\s+)?line (\d+): (.*)`)
+
+// Unmarshal decodes one document into the struct that out points to. Only fields with a yaml tag can be set, and an
+// empty text sets none. File is the name with which errors begin.
 func Unmarshal(file string, text []byte, out any) error {
-	var document, second yaml.Node
-	decoder := yaml.NewDecoder(bytes.NewReader(text))
-	err := decoder.Decode(&document)
-	switch {
-	case errors.Is(err, io.EOF):
-		return nil
-	case err != nil:
-	case decoder.Decode(&second) == nil && second.Content[0].Tag != "!!null":
-		err = fmt.Errorf("yaml: line %d: only one YAML document is allowed", second.Line)
-	default:
-		if err = check(document.Content[0], reflect.TypeOf(out).Elem(), "the top level"); err == nil {
-			err = document.Decode(out)
-		}
-	}
+	err := decode(text, out)
 	if err == nil {
 		return nil
 	}
-	if found := linePrefix.FindStringSubmatch(err.Error()); found != nil {
-		return fmt.Errorf("%s:%s: %s", file, found[1], found[2])
+	groups := errorWithLine.FindStringSubmatch(err.Error())
+	if groups == nil {
+		return fmt.Errorf("%s: %w", file, err)
 	}
-	return fmt.Errorf("%s: %w", file, err)
+	line := groups[1]
+	message := groups[2]
+	return fmt.Errorf("%s:%s: %s", file, line, message)
 }
 
-// check compares a node with the type it will be decoded into.
-func check(n *yaml.Node, t reflect.Type, name string) error {
-	fail := func(n *yaml.Node, format string, args ...any) error {
-		return fmt.Errorf("yaml: line %d: %s", n.Line, fmt.Sprintf(format, args...))
+func decode(text []byte, out any) error {
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	var document yaml.Node
+	err := decoder.Decode(&document)
+	if errors.Is(err, io.EOF) {
+		return nil
 	}
-	if n.Kind == yaml.AliasNode {
-		n = n.Alias
+	if err != nil {
+		return err
 	}
-	switch kind := t.Kind(); {
-	case n.Tag == "!!null" || kind == reflect.Interface:
-	case kind == reflect.Slice && n.Kind == yaml.SequenceNode:
-		for _, item := range n.Content {
-			if err := check(item, t.Elem(), name); err != nil {
-				return err
-			}
-		}
-	case (kind == reflect.Struct || kind == reflect.Map) && n.Kind == yaml.MappingNode:
-		for i := 0; i < len(n.Content); i += 2 {
-			key, inner := n.Content[i], t
-			if key.Tag != "!!merge" {
-				var known []string
-				if inner, known = member(t, key.Value); inner == nil {
-					return fail(key, "unknown key %q%s", key.Value, Suggest(key.Value, known))
-				}
-			}
-			if err := check(n.Content[i+1], inner, key.Value); err != nil {
-				return err
-			}
-		}
-	default:
-		err := n.Decode(reflect.New(t).Interface())
-		if _, mismatch := errors.AsType[*yaml.TypeError](err); mismatch {
-			return fail(n, "%s takes %s", name, expected(t))
-		} else if err != nil {
-			return fail(n, "%v", err)
+	// A final --- starts an empty document, which does no harm.
+	var second yaml.Node
+	if err := decoder.Decode(&second); err == nil && second.Content[0].Tag != nullTag {
+		return errorAt(&second, "only one YAML document is allowed")
+	}
+	if err := check(document.Content[0], reflect.TypeOf(out).Elem(), "the top level"); err != nil {
+		return err
+	}
+	return document.Decode(out)
+}
+
+// errorAt words an error as the YAML library does, so that Unmarshal can treat both alike.
+func errorAt(node *yaml.Node, format string, args ...any) error {
+	return fmt.Errorf("yaml: line %d: %s", node.Line, fmt.Sprintf(format, args...))
+}
+
+// check compares a node with the type it will be decoded into. Name is what an error calls the node.
+func check(node *yaml.Node, t reflect.Type, name string) error {
+	if node.Kind == yaml.AliasNode {
+		node = node.Alias
+	}
+	kind := t.Kind()
+	switch {
+	case node.Tag == nullTag || kind == reflect.Interface:
+		return nil
+	case kind == reflect.Slice && node.Kind == yaml.SequenceNode:
+		return checkItems(node, t.Elem(), name)
+	case (kind == reflect.Struct || kind == reflect.Map) && node.Kind == yaml.MappingNode:
+		return checkMapping(node, t)
+	}
+
+	// For all else, a trial shows whether it fits.
+	err := node.Decode(reflect.New(t).Interface())
+	if _, isMismatch := errors.AsType[*yaml.TypeError](err); isMismatch {
+		return errorAt(node, "%s takes %s", name, describe(t))
+	}
+	if err != nil {
+		return errorAt(node, "%v", err)
+	}
+	return nil
+}
+
+func checkItems(sequence *yaml.Node, itemType reflect.Type, name string) error {
+	for _, item := range sequence.Content {
+		if err := check(item, itemType, name); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-func member(t reflect.Type, key string) (_ reflect.Type, known []string) {
+// checkMapping is check for a struct or a map.
+func checkMapping(mapping *yaml.Node, t reflect.Type) error {
+	for i := 0; i < len(mapping.Content); i += 2 {
+		key := mapping.Content[i]
+		value := mapping.Content[i+1]
+		valueType, err := typeUnder(key, t)
+		if err != nil {
+			return err
+		}
+		if err := check(value, valueType, key.Value); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// typeUnder returns the type that a key's value must have in a struct or a map of type t.
+func typeUnder(key *yaml.Node, t reflect.Type) (reflect.Type, error) {
+	if key.Tag == mergeTag { // Its value holds further keys of the same mapping.
+		return t, nil
+	}
 	if t.Kind() == reflect.Map {
 		return t.Elem(), nil
 	}
-	for f := range t.Fields() {
-		if name, _, _ := strings.Cut(f.Tag.Get("yaml"), ","); name == key && name != "" {
-			return f.Type, nil
-		} else if name != "" {
-			known = append(known, name)
+	var known []string
+	for field := range t.Fields() {
+		name, _, _ := strings.Cut(field.Tag.Get("yaml"), ",")
+		if name == "" {
+			continue
 		}
+		if name == key.Value {
+			return field.Type, nil
+		}
+		known = append(known, name)
 	}
-	return nil, known
+	return nil, errorAt(key, "unknown key %q%s", key.Value, Suggest(key.Value, known))
 }
 
-func expected(t reflect.Type) string {
-	switch kind := t.Kind(); {
-	case t == reflect.TypeFor[time.Duration]():
+// describe says in a user's words what a value of the type looks like.
+func describe(t reflect.Type) string {
+	if t == reflect.TypeFor[time.Duration]() {
 		return "a duration such as 15m"
-	case kind == reflect.Pointer:
-		return expected(t.Elem())
-	case kind == reflect.Slice:
+	}
+	switch t.Kind() {
+	case reflect.Pointer:
+		return describe(t.Elem())
+	case reflect.Slice:
 		return "a list"
-	case kind == reflect.Struct || kind == reflect.Map:
+	case reflect.Struct, reflect.Map:
 		return "keys with values"
-	case kind == reflect.Bool:
+	case reflect.Bool:
 		return "true or false"
-	case kind == reflect.String:
+	case reflect.String:
 		return "one value"
+	default:
+		return "a whole number"
 	}
-	return "a whole number"
-}
-
-// Suggest returns the end of an error about a wrong name: the nearest right one, or all if they are few.
-func Suggest(name string, known []string) string {
-	const near, few = 3, 12
-	best, distance := "", near+1
-	for _, k := range known {
-		if d := levenshtein.ComputeDistance(name, k); d < distance && d < len(name)/2+1 {
-			best, distance = k, d
-		}
-	}
-	switch {
-	case best != "":
-		return fmt.Sprintf("; did you mean %q?", best)
-	case len(known) > 0 && len(known) <= few:
-		return "; the choices are " + strings.Join(known, ", ")
-	}
-	return ""
 }
