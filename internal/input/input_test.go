@@ -277,7 +277,7 @@ func FuzzReader(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		streamed, message = transcript{}, transcript{}
 		streams.Read(t.Context(), "f", iotest.HalfReader(bytes.NewReader(data)))
-		messages.readMessage(t.Context(), "f", data)
+		messages.readMessage(t.Context(), Message{Name: "f", Value: data})
 		if !slices.Equal(streamed.lines, message.lines) {
 			t.Fatalf("as a stream: %q\nas a message: %q", streamed.lines, message.lines)
 		}
