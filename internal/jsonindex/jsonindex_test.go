@@ -8,6 +8,7 @@ import (
 	"testing"
 )
 
+// generic returns a value as encoding/json would decode it.
 func generic(v Value) any {
 	switch v.Kind() {
 	case Object:
@@ -35,10 +36,14 @@ func generic(v Value) any {
 }
 
 func FuzzParseAgreesWithTheStandardLibrary(f *testing.F) {
-	for _, seed := range []string{
-		`{"a":[1,-2.5e+3,true,null,{}],"b":{"c":[]},"a":0}`, `"\ud83d\ude00 \ud83d \u00e9\n\/"`, "\"caf\xe9 and more text\"",
-		`{"a":1,}`, `[1,]`, `01`, `{"a" 1}`, `[}`, "\"a\nb\"", `"\x"`, `{"\u0061":"eight by!#\" tes"}`, ` [ ] `, `tru`, `-`, `1.e1`,
-	} {
+	seeds := []string{
+		`{"a":[1,-2.5e+3,true,null,{}],"b":{"c":[]},"a":0}`,
+		`"\ud83d\ude00 \ud83d \u00e9\n\/"`,
+		"\"caf\xe9 and more text\"",
+		`{"\u0061":"eight by!#\" tes"}`,
+		`{"a":1,}`, `[1,]`, `01`, `{"a" 1}`, `[}`, "\"a\nb\"", `"\x"`, ` [ ] `, `tru`, `-`, `1.e1`, `1E2`,
+	}
+	for _, seed := range seeds {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
@@ -47,9 +52,11 @@ func FuzzParseAgreesWithTheStandardLibrary(f *testing.F) {
 			return
 		}
 		v := p.Document(text)
-		if valid := json.Valid([]byte(text)); valid != (v.Kind() != Absent) {
+		valid := json.Valid([]byte(text))
+		if valid != (v.Kind() != Absent) {
 			t.Fatalf("valid is %v, parsed kind %v", valid, v.Kind())
-		} else if !valid {
+		}
+		if !valid {
 			return
 		}
 		var want any

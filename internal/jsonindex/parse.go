@@ -4,13 +4,15 @@
 // parsers do not offer together: parsing the front of a buffer and saying
 // whether more input would help, the exact text and offset of every value, and
 // no allocation for a record that is only glanced at.
+//
+// The text is not copied. A string taken from a [Value] is usually part of the
+// parsed text, so it is valid for as long as that text is.
 package jsonindex
 
 import (
 	"encoding/binary"
 	"errors"
 	"math"
-	"math/bits"
 )
 
 const (
@@ -20,7 +22,7 @@ const (
 	MaxValues = 1 << 20
 )
 
-// The errors of Parse.
+// The errors of Parse. Only after ErrShort can more text help.
 var (
 	ErrShort   = errors.New("the JSON ends early")
 	ErrSyntax  = errors.New("invalid JSON")
@@ -29,11 +31,15 @@ var (
 	ErrStopped = errors.New("stopped at a list")
 )
 
+// A node is one value, or one member's name. Nodes stand in the order of the
+// text: an array is followed by its items, and an object by a name and a value
+// for each member.
 type node struct {
-	start, end uint32
-	next       uint32 // the node after this one's children
-	kind       Kind
-	plain      bool // a string of ASCII without escapes
+	start uint32 // the offset of its first byte in the text
+	end   uint32 // the offset after its last byte
+	next  uint32 // the index of the node after this one and all that it holds
+	kind  Kind
+	plain bool // for a string: it is ASCII without escapes, and so needs no decoding
 }
 
 // A Parser holds the index of one document. The zero value is ready to use.
@@ -47,7 +53,7 @@ type Parser struct {
 
 	text  string
 	nodes []node
-	open  []uint32
+	open  []uint32 // the indexes of the arrays and objects not yet closed, outermost first
 }
 
 // Depth returns how many objects were open when Parse returned ErrStopped.
@@ -69,44 +75,57 @@ func (p *Parser) Parse(text string) (Value, int, error) {
 	if uint64(len(text)) > math.MaxUint32 {
 		return Value{}, 0, ErrCrowded
 	}
-	p.text, p.nodes, p.open = text, p.nodes[:0], p.open[:0]
+	p.text = text
+	p.nodes = p.nodes[:0]
+	p.open = p.open[:0]
 	n, err := p.run(text)
 	if err != nil {
 		return Value{}, n, err
 	}
-	return Value{p: p}, n, nil
+	return Value{parser: p}, n, nil
 }
 
-// run is one loop with an explicit stack: it is the hottest code in a scan.
+// run builds the index. Each turn of its loop takes one name or value, and then
+// the punctuation after it. It is the hottest code in a scan, and so is one
+// function with an explicit stack: measure before moving any of it into a call.
 func (p *Parser) run(s string) (int, error) {
 	var (
-		i                int
-		inObject, isName bool
-		err              error
+		i        int  // the offset of the next byte to read
+		inObject bool // the innermost open value is an object
+		isName   bool // a member's name must come next
+		err      error
 	)
 	for {
 		if inObject {
 			i, isName = p.plainMembers(bytesOf(s), i, isName)
 		}
-		if i = SkipSpace(s, i); i == len(s) {
+		i = SkipSpace(s, i)
+		if i == len(s) {
 			return i, ErrShort
 		}
 		if len(p.nodes) >= MaxValues {
 			return i, ErrCrowded
 		}
-		switch c, start := s[i], i; {
+
+		start := i
+		switch c := s[i]; {
 		case c == '"':
 			var plain bool
-			if i, plain, err = scanString(s, i+1); err != nil {
+			i, plain, err = scanString(s, i+1)
+			if err != nil {
 				return i, err
 			}
-			if p.leaf(String, start, i, plain); isName {
-				if i = SkipSpace(s, i); i == len(s) {
+			p.add(String, start, i, plain)
+			if isName {
+				i = SkipSpace(s, i)
+				if i == len(s) {
 					return i, ErrShort
-				} else if s[i] != ':' {
+				}
+				if s[i] != ':' {
 					return i, ErrSyntax
 				}
-				i, isName = i+1, false
+				i++
+				isName = false
 				continue
 			}
 		case isName:
@@ -117,32 +136,41 @@ func (p *Parser) run(s string) (int, error) {
 			}
 			kind := Object
 			if c == '[' {
-				if kind = Array; inObject && p.stops() {
+				kind = Array
+				if inObject && p.stopsAtArray() {
 					return i, ErrStopped
 				}
 			}
 			p.open = append(p.open, uint32(len(p.nodes)))
-			p.leaf(kind, i, i, false) // Its end and next are set when it closes.
-			inObject, isName = kind == Object, kind == Object
-			if i = SkipSpace(s, i+1); i == len(s) || s[i] != closer(inObject) {
+			p.add(kind, i, i, false) // Its end and next are set when it closes.
+			inObject = kind == Object
+			isName = inObject
+			i = SkipSpace(s, i+1)
+			if i == len(s) || s[i] != closer(inObject) {
 				continue
 			}
+			// It is empty, and is closed below.
 		default:
 			var kind Kind
-			if i, kind, err = scanLiteral(s, i); err != nil {
+			i, kind, err = scanLiteral(s, i)
+			if err != nil {
 				return i, err
 			}
-			p.leaf(kind, start, i, true)
+			p.add(kind, start, i, true)
 		}
+
+		// A value has ended. Closing brackets may follow, up to a comma or the end of the document.
 		for {
 			if len(p.open) == 0 {
 				return i, nil
 			}
-			if i = SkipSpace(s, i); i == len(s) {
+			i = SkipSpace(s, i)
+			if i == len(s) {
 				return i, ErrShort
 			}
 			if s[i] == ',' {
-				i, isName = i+1, inObject
+				i++
+				isName = inObject
 				break
 			}
 			if s[i] != closer(inObject) {
@@ -150,41 +178,57 @@ func (p *Parser) run(s string) (int, error) {
 			}
 			i++
 			last := len(p.open) - 1
-			n := &p.nodes[p.open[last]]
-			n.end, n.next = uint32(i), uint32(len(p.nodes))
+			closed := &p.nodes[p.open[last]]
+			closed.end = uint32(i)
+			closed.next = uint32(len(p.nodes))
 			p.open = p.open[:last]
 			inObject = last > 0 && p.nodes[p.open[last-1]].kind == Object
 		}
 	}
 }
 
-// plainMembers takes names and values from i on, for as long as they are plain
-// strings followed directly by a colon or a comma. That is most of a log.
+// plainMembers is run's fast path. It takes names and values from i on, for as
+// long as they are plain strings followed directly by a colon or a comma, which
+// is most of a log. It returns where it stopped, and whether a name must come
+// there. It leaves all else to run, errors and the growing of the index too.
 func (p *Parser) plainMembers(b []byte, i int, isName bool) (int, bool) {
-	nodes, n := p.nodes[:min(cap(p.nodes), MaxValues)], len(p.nodes)
-	after := byte(',')
+	// A word is read only if two more bytes follow it, which leaves room for the separator.
+	const reach = wordBytes + 2
+
+	nodes := p.nodes[:min(cap(p.nodes), MaxValues)]
+	count := len(p.nodes)
+	separator := byte(',')
 	if isName {
-		after = ':'
+		separator = ':'
 	}
-	for n < len(nodes) && i < len(b) && b[i] == '"' {
-		end, found := i+1, uint64(0)
-		for ; end+10 <= len(b); end += 8 {
-			if found = special(binary.LittleEndian.Uint64(b[end:])); found != 0 {
+	for count < len(nodes) && i < len(b) && b[i] == '"' {
+		end := i + 1
+		var marks uint64
+		for ; end+reach <= len(b); end += wordBytes {
+			marks = markSpecial(binary.LittleEndian.Uint64(b[end:]))
+			if marks != 0 {
 				break
 			}
 		}
-		if end += bits.TrailingZeros64(found) / 8; found == 0 || b[end] != '"' || b[end+1] != after {
+		end += firstMarked(marks)
+		if marks == 0 || b[end] != '"' || b[end+1] != separator {
 			break
 		}
-		leaf := &nodes[n]
-		n++
-		leaf.start, leaf.end, leaf.next, leaf.kind, leaf.plain = uint32(i), uint32(end+1), uint32(n), String, true
-		i, after = end+2, after^(','^':')
+		n := &nodes[count]
+		count++
+		n.start = uint32(i)
+		n.end = uint32(end + 1)
+		n.next = uint32(count)
+		n.kind = String
+		n.plain = true
+		i = end + 2
+		separator ^= ',' ^ ':' // This turns either one into the other, without a branch.
 	}
-	p.nodes = p.nodes[:n]
-	return i, after == ':'
+	p.nodes = p.nodes[:count]
+	return i, separator == ':'
 }
 
+// closer returns the bracket that closes an object, or else an array.
 func closer(object bool) byte {
 	if object {
 		return '}'
@@ -192,20 +236,28 @@ func closer(object bool) byte {
 	return ']'
 }
 
-// leaf sets the fields in place: building a node first and copying it stalls the processor.
-func (p *Parser) leaf(kind Kind, start, end int, plain bool) {
+// add appends a node. It sets the fields in place, because building a node
+// first and copying it stalls the processor.
+func (p *Parser) add(kind Kind, start, end int, plain bool) {
 	p.nodes = append(p.nodes, node{})
 	n := &p.nodes[len(p.nodes)-1]
-	n.start, n.end, n.next, n.kind, n.plain = uint32(start), uint32(end), uint32(len(p.nodes)), kind, plain
+	n.start = uint32(start)
+	n.end = uint32(end)
+	n.next = uint32(len(p.nodes))
+	n.kind = kind
+	n.plain = plain
 }
 
-func (p *Parser) stops() bool {
+// stopsAtArray asks StopAt about an array whose member name is the latest node.
+func (p *Parser) stopsAtArray() bool {
 	if p.StopAt == nil || len(p.open) > 2 || p.nodes[0].kind != Object {
 		return false
 	}
 	outer := ""
 	if len(p.open) == 2 {
-		outer = Value{p, p.open[1] - 1}.Text()
+		// The inner object's name is the node before it.
+		outer = Value{parser: p, index: p.open[1] - 1}.Text()
 	}
-	return p.StopAt(outer, Value{p, uint32(len(p.nodes) - 1)}.Text())
+	key := Value{parser: p, index: uint32(len(p.nodes) - 1)}.Text()
+	return p.StopAt(outer, key)
 }

@@ -1,17 +1,12 @@
 package jsonindex
 
-import (
-	"iter"
-	"strconv"
-	"strings"
-	"unicode/utf16"
-	"unicode/utf8"
-)
+import "iter"
 
 // Kind is a JSON type.
 type Kind uint8
 
-// The kinds. Absent is that of a member that does not exist.
+// The kinds. Absent is that of a member that does not exist. Callers may rely
+// on their order: the kinds that hold other values come last.
 const (
 	Absent Kind = iota
 	Null
@@ -23,49 +18,52 @@ const (
 )
 
 // A Value is one value of a parsed document. The zero Value is absent, and
-// every method accepts a value of any kind, so lookups chain without checks.
+// every method but Offset accepts a value of any kind, so lookups chain without
+// checks. A Value is valid until its parser's next Parse.
 type Value struct {
-	p *Parser
-	i uint32
+	parser *Parser
+	index  uint32 // of its node
 }
 
 // Kind returns the value's JSON type.
 func (v Value) Kind() Kind {
-	if v.p == nil {
+	if v.parser == nil {
 		return Absent
 	}
-	return v.p.nodes[v.i].kind
+	return v.parser.nodes[v.index].kind
 }
 
 // Exists reports whether the value is present and not null.
 func (v Value) Exists() bool { return v.Kind() > Null }
 
-// Raw returns the value's JSON text.
+// Raw returns the value's JSON text, which is part of the parsed text.
 func (v Value) Raw() string {
-	if v.p == nil {
+	if v.parser == nil {
 		return ""
 	}
-	n := &v.p.nodes[v.i]
-	return v.p.text[n.start:n.end]
+	n := &v.parser.nodes[v.index]
+	return v.parser.text[n.start:n.end]
 }
 
 // Offset returns where a present value starts in the parsed text.
-func (v Value) Offset() int { return int(v.p.nodes[v.i].start) }
+func (v Value) Offset() int { return int(v.parser.nodes[v.index].start) }
 
 // Text returns a string's content as valid UTF-8, the spelling of a number or
-// boolean, and "" for all else.
+// boolean, and "" for all else. Unless it had to be decoded, the result is part
+// of the parsed text.
 func (v Value) Text() string {
-	if v.p == nil {
+	if v.parser == nil {
 		return ""
 	}
-	switch n := &v.p.nodes[v.i]; n.kind {
+	n := &v.parser.nodes[v.index]
+	switch n.kind {
 	case String:
 		if n.plain {
-			return v.p.text[n.start+1 : n.end-1]
+			return v.parser.text[n.start+1 : n.end-1]
 		}
-		return unescape(v.p.text[n.start+1 : n.end-1])
+		return unescape(v.parser.text[n.start+1 : n.end-1])
 	case Number, Bool:
-		return v.p.text[n.start:n.end]
+		return v.parser.text[n.start:n.end]
 	default:
 		return ""
 	}
@@ -77,11 +75,18 @@ func (v Value) Get(path ...string) Value {
 		if v.Kind() != Object {
 			return Value{}
 		}
-		p, found := v.p, Value{}
-		for i, end := v.i+1, p.nodes[v.i].next; i < end; i = p.nodes[i+1].next {
+		var found Value
+		p := v.parser
+		end := p.nodes[v.index].next
+		// Node i is a member's name, and node i+1 its value.
+		for i := v.index + 1; i < end; i = p.nodes[i+1].next {
 			n := &p.nodes[i]
-			if text := p.text[n.start+1 : n.end-1]; (n.plain && text == name) || (!n.plain && unescape(text) == name) {
-				found = Value{p, i + 1}
+			member := p.text[n.start+1 : n.end-1]
+			if !n.plain {
+				member = unescape(member)
+			}
+			if member == name {
+				found = Value{parser: p, index: i + 1}
 			}
 		}
 		v = found
@@ -95,14 +100,16 @@ func (v Value) Members() iter.Seq2[string, Value] {
 		if v.Kind() != Object {
 			return
 		}
-		p := v.p
-		for i, end := v.i+1, p.nodes[v.i].next; i < end; i = p.nodes[i+1].next {
+		p := v.parser
+		end := p.nodes[v.index].next
+		// Node i is a member's name, and node i+1 its value.
+		for i := v.index + 1; i < end; i = p.nodes[i+1].next {
 			n := &p.nodes[i]
 			name := p.text[n.start+1 : n.end-1]
 			if !n.plain {
 				name = unescape(name)
 			}
-			if !yield(name, Value{p, i + 1}) {
+			if !yield(name, Value{parser: p, index: i + 1}) {
 				return
 			}
 		}
@@ -115,8 +122,10 @@ func (v Value) Items() iter.Seq[Value] {
 		if v.Kind() != Array {
 			return
 		}
-		for i, end := v.i+1, v.p.nodes[v.i].next; i < end; i = v.p.nodes[i].next {
-			if !yield(Value{v.p, i}) {
+		p := v.parser
+		end := p.nodes[v.index].next
+		for i := v.index + 1; i < end; i = p.nodes[i].next {
+			if !yield(Value{parser: p, index: i}) {
 				return
 			}
 		}
@@ -130,47 +139,4 @@ func (v Value) Decoded() Value {
 		return v
 	}
 	return new(Parser).Document(v.Text())
-}
-
-// unescape decodes the inside of a string that Parse accepted.
-func unescape(s string) string {
-	if strings.IndexByte(s, '\\') < 0 && utf8.ValidString(s) {
-		return s
-	}
-	var out strings.Builder
-	out.Grow(len(s))
-	for len(s) > 0 {
-		run := 0
-		for run < len(s) && s[run] != '\\' && s[run] < utf8.RuneSelf {
-			run++
-		}
-		out.WriteString(s[:run])
-		if s = s[run:]; s != "" {
-			r, size := nextRune(s)
-			out.WriteRune(r)
-			s = s[size:]
-		}
-	}
-	return out.String()
-}
-
-func nextRune(s string) (rune, int) {
-	if s[0] != '\\' {
-		return utf8.DecodeRuneInString(s)
-	}
-	if s[1] != 'u' {
-		return rune("\"\\/\b\f\n\r\t"[strings.IndexByte(`"\/bfnrt`, s[1])]), 2
-	}
-	r := hexRune(s[2:6])
-	if utf16.IsSurrogate(r) && strings.HasPrefix(s[6:], `\u`) {
-		if pair := utf16.DecodeRune(r, hexRune(s[8:12])); pair != utf8.RuneError {
-			return pair, 12
-		}
-	}
-	return r, 6
-}
-
-func hexRune(digits string) rune {
-	n, _ := strconv.ParseUint(digits, 16, 16) // Parse has checked the digits.
-	return rune(n)
 }
