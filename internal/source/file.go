@@ -14,26 +14,31 @@ import (
 
 // A File is one file, object or stream.
 type File struct {
+	// Name is what the user is shown: a path, a URL or "stdin".
 	Name string
 	// Size is in bytes as stored, or 0 if it is not known.
 	Size int64
+	// Open returns the content, which the caller must close. It may be called only once.
 	Open func(ctx context.Context) (io.ReadCloser, error)
 }
 
-// Failed returns a source that cannot be opened, so that it is reported like any other bad input.
+// Failed returns a file that cannot be opened, so that err is reported like any other bad input.
 func Failed(name string, err error) File {
-	return File{Name: name, Open: func(context.Context) (io.ReadCloser, error) { return nil, err }}
+	open := func(context.Context) (io.ReadCloser, error) { return nil, err }
+	return File{Name: name, Open: open}
 }
 
-// Stream returns a source for standard input or another stream that may block.
+// Stream returns a file for standard input or another stream that may block.
+// Reading it ends when Open's context is done. Closing it leaves src open.
 func Stream(name string, src io.Reader) File {
-	return File{Name: name, Open: func(ctx context.Context) (io.ReadCloser, error) {
+	open := func(ctx context.Context) (io.ReadCloser, error) {
 		return io.NopCloser(ReadAhead(ctx, src)), nil
-	}}
+	}
+	return File{Name: name, Open: open}
 }
 
-// List lists a file, or the files below a folder by name. It follows links.
-// The error is for a path that does not exist; other faults become failed sources.
+// List returns the file at path, or the files below that folder by name. It follows links.
+// The error is for a path that does not exist; any other fault becomes a [Failed] file.
 func List(path string) ([]File, error) {
 	info, err := os.Stat(path)
 	switch {
@@ -42,7 +47,7 @@ func List(path string) ([]File, error) {
 	case err != nil:
 		return []File{Failed(path, err)}, nil
 	case info.IsDir():
-		return walk(nil, path, []fs.FileInfo{info}), nil
+		return appendFolder(nil, path, []fs.FileInfo{info}), nil
 	}
 	return []File{local(path, info)}, nil
 }
@@ -52,29 +57,40 @@ func local(path string, info fs.FileInfo) File {
 	if info.Mode().IsRegular() {
 		flags |= syscall.O_NONBLOCK // It changes nothing for a file, and spares Go four system calls.
 	}
-	return File{Name: path, Size: info.Size(), Open: func(context.Context) (io.ReadCloser, error) { return os.OpenFile(path, flags, 0) }}
+	open := func(context.Context) (io.ReadCloser, error) { return os.OpenFile(path, flags, 0) }
+	return File{Name: path, Size: info.Size(), Open: open}
 }
 
-func walk(sources []File, folder string, parents []fs.FileInfo) []File {
+// appendFolder appends the files below a folder. The ancestors are that folder
+// and those above it, which a link must not lead back to.
+func appendFolder(files []File, folder string, ancestors []fs.FileInfo) []File {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
-		sources = append(sources, Failed(folder, err))
+		// The entries that came before the error are still listed.
+		files = append(files, Failed(folder, err))
 	}
 	for _, entry := range entries {
 		path := filepath.Join(folder, entry.Name())
-		switch info, err := os.Stat(path); {
+		info, err := os.Stat(path)
+		switch {
 		case err != nil:
-			sources = append(sources, Failed(path, err))
+			files = append(files, Failed(path, err))
 		case info.Mode().IsRegular():
-			sources = append(sources, local(path, info))
+			files = append(files, local(path, info))
 		case !info.IsDir():
-			sources = append(sources, Failed(path, errors.New("not a regular file; name it directly to read it")))
+			// Reading a pipe or a device might never end.
+			files = append(files, Failed(path, errors.New("not a regular file; name it directly to read it")))
 		case entry.Name() == ".git":
-		case slices.ContainsFunc(parents, func(p fs.FileInfo) bool { return os.SameFile(p, info) }):
-			sources = append(sources, Failed(path, errors.New("the link loops back to a folder above it")))
+			// A repository's own files are not logs.
+		case isAmong(info, ancestors):
+			files = append(files, Failed(path, errors.New("the link loops back to a folder above it")))
 		default:
-			sources = walk(sources, path, append(parents, info))
+			files = appendFolder(files, path, append(ancestors, info))
 		}
 	}
-	return sources
+	return files
+}
+
+func isAmong(folder fs.FileInfo, folders []fs.FileInfo) bool {
+	return slices.ContainsFunc(folders, func(other fs.FileInfo) bool { return os.SameFile(other, folder) })
 }

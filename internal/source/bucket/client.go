@@ -23,9 +23,12 @@ import (
 )
 
 const (
+	// maxAttempts is how often a request is tried, and how often in a row a download may break.
 	maxAttempts = 5
 	// stallTimeout ends a request or a download that has gone silent.
 	stallTimeout = time.Minute
+	// defaultRegion is asked first if none is set. S3's answer names the bucket's own.
+	defaultRegion = "us-east-1"
 )
 
 // Options say how to reach a store, and which days are wanted.
@@ -41,59 +44,105 @@ func IsPath(path string) bool {
 	return strings.HasPrefix(path, "s3://") || strings.HasPrefix(path, "obs://")
 }
 
+// newClient returns a client for the scheme "s3" or "obs". It sends no request to the store.
 func newClient(ctx context.Context, scheme string, o Options) (*s3.Client, error) {
-	settings := []func(*config.LoadOptions) error{config.WithHTTPClient(awshttp.NewBuildableClient().WithTransportOptions(func(t *http.Transport) {
-		t.ResponseHeaderTimeout, t.MaxIdleConnsPerHost = stallTimeout, parallel
-	}))}
-	var host string
-	if o.Endpoint != "" {
-		u, err := url.Parse(o.Endpoint)
-		if err != nil || (u.Scheme != "http" && u.Scheme != "https") || u.Host == "" || u.User != nil {
-			return nil, errors.New("the endpoint is an http or https URL without credentials")
-		}
-		host = u.Hostname()
+	host, err := endpointHost(o.Endpoint)
+	if err != nil {
+		return nil, err
 	}
+	settings := []func(*config.LoadOptions) error{config.WithHTTPClient(newHTTPClient())}
 	if scheme == "obs" {
-		key, secret := env("HUAWEICLOUD_SDK_AK", "OBS_ACCESS_KEY_ID"), env("HUAWEICLOUD_SDK_SK", "OBS_SECRET_ACCESS_KEY")
-		switch {
-		case o.Endpoint == "" && o.Region == "":
+		if o.Endpoint == "" && o.Region == "" {
 			return nil, errors.New("an obs:// path needs --region, such as ap-southeast-1, or --endpoint")
-		case key == "" || secret == "":
-			// AWS's credentials are not tried, since a session token would go to another cloud.
-			return nil, errors.New("an obs:// path needs HUAWEICLOUD_SDK_AK and HUAWEICLOUD_SDK_SK in the environment")
 		}
-		token := env("HUAWEICLOUD_SDK_SECURITY_TOKEN", "OBS_SECURITY_TOKEN")
-		settings = append(settings, config.WithCredentialsProvider(credentials.NewStaticCredentialsProvider(key, secret, token)))
-		if labels := strings.Split(host, "."); len(labels) > 2 && labels[0] == "obs" {
-			o.Region = cmp.Or(o.Region, labels[1])
+		provider, err := obsCredentials()
+		if err != nil {
+			return nil, err
 		}
-		o.Endpoint = cmp.Or(o.Endpoint, "https://obs."+o.Region+".myhuaweicloud.com")
+		settings = append(settings, config.WithCredentialsProvider(provider))
+		if o.Region == "" {
+			o.Region = obsRegion(host)
+		}
+		if o.Endpoint == "" {
+			o.Endpoint = "https://obs." + o.Region + ".myhuaweicloud.com"
+		}
 	}
+
 	loaded, err := config.LoadDefaultConfig(ctx, settings...)
 	if err != nil {
 		return nil, err
 	}
-	loaded.RetryMaxAttempts = cmp.Or(loaded.RetryMaxAttempts, maxAttempts)
+	if loaded.RetryMaxAttempts == 0 {
+		loaded.RetryMaxAttempts = maxAttempts
+	}
 	return s3.NewFromConfig(loaded, func(c *s3.Options) {
-		if c.Region = cmp.Or(o.Region, c.Region, "us-east-1"); o.Endpoint != "" {
+		c.Region = cmp.Or(o.Region, c.Region, defaultRegion)
+		if o.Endpoint != "" {
 			c.BaseEndpoint = &o.Endpoint
 		}
-		// OBS takes only the bucket as a host name; most other stores, only the bucket in the path.
-		_, notAddress := netip.ParseAddr(host)
-		c.UsePathStyle = c.BaseEndpoint != nil && (scheme == "s3" || notAddress == nil || host == "localhost")
+		// OBS wants the bucket in the host name, and most other stores want it in the path.
+		wantsPath := scheme == "s3" || !hasSubdomains(host)
+		c.UsePathStyle = c.BaseEndpoint != nil && wantsPath
 		c.ResponseChecksumValidation = aws.ResponseChecksumValidationWhenRequired
 		c.DisableLogOutputChecksumValidationSkipped = true
 	}), nil
 }
 
-func env(name, other string) string { return cmp.Or(os.Getenv(name), os.Getenv(other)) }
+func newHTTPClient() *awshttp.BuildableClient {
+	return awshttp.NewBuildableClient().WithTransportOptions(func(t *http.Transport) {
+		t.ResponseHeaderTimeout = stallTimeout
+		t.MaxIdleConnsPerHost = parallel
+	})
+}
 
-// regionOf returns the bucket's own region, if an error says that it is another one.
-func regionOf(err error) string {
-	if response, ok := errors.AsType[*awshttp.ResponseError](err); ok && response.Response != nil && response.Response.Response != nil {
-		return response.Response.Header.Get("X-Amz-Bucket-Region")
+// endpointHost checks an endpoint and returns its host name, or "" if no endpoint is set.
+func endpointHost(endpoint string) (string, error) {
+	if endpoint == "" {
+		return "", nil
+	}
+	u, err := url.Parse(endpoint)
+	isHTTP := err == nil && (u.Scheme == "http" || u.Scheme == "https")
+	if !isHTTP || u.Host == "" || u.User != nil {
+		return "", errors.New("the endpoint is an http or https URL without credentials")
+	}
+	return u.Hostname(), nil
+}
+
+// hasSubdomains reports whether a bucket's name can be put before a host, as it cannot before an address.
+func hasSubdomains(host string) bool {
+	_, err := netip.ParseAddr(host)
+	isAddress := err == nil
+	return !isAddress && host != "localhost"
+}
+
+// obsCredentials reads Huawei Cloud's credentials from the environment. AWS's
+// are not tried, since a session token would go to another cloud.
+func obsCredentials() (aws.CredentialsProvider, error) {
+	key := cmp.Or(os.Getenv("HUAWEICLOUD_SDK_AK"), os.Getenv("OBS_ACCESS_KEY_ID"))
+	secret := cmp.Or(os.Getenv("HUAWEICLOUD_SDK_SK"), os.Getenv("OBS_SECRET_ACCESS_KEY"))
+	token := cmp.Or(os.Getenv("HUAWEICLOUD_SDK_SECURITY_TOKEN"), os.Getenv("OBS_SECURITY_TOKEN"))
+	if key == "" || secret == "" {
+		return nil, errors.New("an obs:// path needs HUAWEICLOUD_SDK_AK and HUAWEICLOUD_SDK_SK in the environment")
+	}
+	return credentials.NewStaticCredentialsProvider(key, secret, token), nil
+}
+
+// obsRegion returns the region in a host name of the form obs.REGION.DOMAIN, or "".
+func obsRegion(host string) string {
+	labels := strings.Split(host, ".")
+	if len(labels) > 2 && labels[0] == "obs" {
+		return labels[1]
 	}
 	return ""
+}
+
+// regionOf returns the bucket's own region if a store's error names it, or "".
+func regionOf(err error) string {
+	failure, ok := errors.AsType[*awshttp.ResponseError](err)
+	if !ok || failure.Response == nil || failure.Response.Response == nil {
+		return ""
+	}
+	return failure.Response.Header.Get("X-Amz-Bucket-Region")
 }
 
 // brief keeps the store's own words, without the request ids.

@@ -1,68 +1,16 @@
 package bucket
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"sync"
 	"time"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
 	"github.com/aws/aws-sdk-go-v2/service/s3"
 	"github.com/aws/aws-sdk-go-v2/service/s3/types"
-
-	"github.com/tracewarden/tracewarden/internal/source"
 )
-
-// prefetchBytes is the largest object that is fetched ahead, into memory. Larger ones stream.
-const prefetchBytes = 2 << 20
-
-// A prefetch is a small object on its way into memory.
-type prefetch struct {
-	start sync.Once
-	done  chan struct{}
-	data  []byte
-	err   error
-}
-
-// sources returns the objects such that opening one starts the download of the next few.
-func (l *listing) sources() []source.File {
-	sources, ahead := make([]source.File, len(l.objects)), make([]prefetch, len(l.objects))
-	small := func(i int) bool { return sources[i].Size <= prefetchBytes }
-	fetch := func(ctx context.Context, i int) {
-		p := &ahead[i]
-		p.start.Do(func() {
-			p.done = make(chan struct{})
-			go func() {
-				defer close(p.done)
-				d := l.download(ctx, &l.objects[i])
-				p.data, p.err = io.ReadAll(d)
-				_ = d.Close()
-			}()
-		})
-	}
-	for i, object := range l.objects {
-		sources[i] = source.File{Name: l.base + aws.ToString(object.Key), Size: aws.ToInt64(object.Size)}
-		sources[i].Open = func(ctx context.Context) (io.ReadCloser, error) {
-			for next := i; next < min(i+parallel, len(sources)); next++ {
-				if small(next) {
-					fetch(ctx, next)
-				}
-			}
-			if !small(i) {
-				return l.download(ctx, &l.objects[i]), nil
-			}
-			p := &ahead[i]
-			<-p.done
-			data := p.data
-			p.data = nil
-			return io.NopCloser(bytes.NewReader(data)), p.err
-		}
-	}
-	return sources
-}
 
 // A download is an object's content. If the connection breaks or stalls, it goes on from where it was.
 type download struct {
@@ -70,14 +18,21 @@ type download struct {
 	client   *s3.Client
 	request  s3.GetObjectInput
 	size     int64
-	offset   int64
-	failures int // since the last progress
-	body     io.ReadCloser
-	abort    context.CancelFunc
+	offset   int64 // how many bytes have been read
+	failures int   // how often the connection has broken since a byte last came
+
+	body  io.ReadCloser      // the response being read, or nil between connections
+	abort context.CancelFunc // makes a read of body fail
 }
 
+// download returns an object's content, which the caller must close. The first Read connects.
 func (l *listing) download(ctx context.Context, object *types.Object) *download {
-	return &download{ctx: ctx, client: l.client, request: s3.GetObjectInput{Bucket: &l.bucket, Key: object.Key}, size: aws.ToInt64(object.Size)}
+	return &download{
+		ctx:     ctx,
+		client:  l.client,
+		request: s3.GetObjectInput{Bucket: &l.bucket, Key: object.Key},
+		size:    aws.ToInt64(object.Size),
+	}
 }
 
 func (d *download) Read(p []byte) (int, error) {
@@ -90,14 +45,18 @@ func (d *download) Read(p []byte) (int, error) {
 		stall := time.AfterFunc(stallTimeout, d.abort)
 		n, err := d.body.Read(p)
 		stall.Stop()
-		if d.offset += int64(n); n > 0 {
+		d.offset += int64(n)
+		if n > 0 {
 			d.failures = 0
 		}
 		if err == nil || errors.Is(err, io.EOF) {
 			return n, err
 		}
-		_ = d.Close()
-		if d.failures++; d.failures >= maxAttempts || d.ctx.Err() != nil {
+
+		_ = d.Close() // The connection has failed already.
+		d.failures++
+		if d.failures >= maxAttempts || d.ctx.Err() != nil {
+			// The cause is not wrapped, or an unexpected EOF would pass for a file that was stored cut off.
 			return n, fmt.Errorf("the download broke off at byte %d of %d: %s", d.offset, d.size, err.Error())
 		}
 		if n > 0 {
@@ -106,8 +65,10 @@ func (d *download) Read(p []byte) (int, error) {
 	}
 }
 
+// connect requests the part of the object that has not been read.
 func (d *download) connect() error {
-	if d.offset > 0 {
+	resuming := d.offset > 0
+	if resuming {
 		d.request.Range = aws.String(fmt.Sprintf("bytes=%d-", d.offset))
 	}
 	ctx, abort := context.WithCancel(d.ctx)
@@ -116,18 +77,23 @@ func (d *download) connect() error {
 		abort()
 		return err
 	}
-	// The rest must come from the same version of the object.
-	if d.body, d.abort, d.request.IfMatch = response.Body, abort, response.ETag; d.offset > 0 && response.ContentRange == nil {
-		_ = d.Close()
+	d.body = response.Body
+	d.abort = abort
+	d.request.IfMatch = response.ETag // The rest must come from the same version of the object.
+	if resuming && response.ContentRange == nil {
+		_ = d.Close() // The store has started again from the first byte.
 		return errors.New("the download broke off, and the store cannot resume it")
 	}
 	return nil
 }
 
-func (d *download) Close() (err error) {
-	if d.body != nil {
-		err, d.body = d.body.Close(), nil
-		d.abort()
+// Close ends the current connection, if there is one.
+func (d *download) Close() error {
+	if d.body == nil {
+		return nil
 	}
+	err := d.body.Close()
+	d.body = nil
+	d.abort()
 	return err
 }

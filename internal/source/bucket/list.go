@@ -3,12 +3,10 @@ package bucket
 import (
 	"context"
 	"errors"
-	"regexp"
+	"io"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
-	"time"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
 	"github.com/aws/aws-sdk-go-v2/service/s3"
@@ -17,49 +15,49 @@ import (
 	"github.com/tracewarden/tracewarden/internal/source"
 )
 
-const (
-	// parallel is how many requests run at once.
-	parallel = 16
-	// dayMargin widens the wanted days: the day before holds the grants of
-	// sessions still in use, and the day after holds files delivered past midnight.
-	dayMargin = 24 * time.Hour
-)
-
-// trailDate finds the year, month and day, as far as they go, in the keys that
-// CloudTrail and CTS write. A date in any other key may be that of an export.
-var trailDate = regexp.MustCompile(`(?:^|/)(?:CloudTrail(?:-\w+)?|CloudTraces)/[^/]+/(\d{4})/(?:(\d\d?)/(?:(\d\d?)/)?)?`)
+// parallel is how many folders are listed at once, and how far ahead objects are fetched.
+const parallel = 16
 
 // A listing gathers the objects under one path.
 type listing struct {
-	Options
-	client       *s3.Client
-	bucket, base string
-	slots        chan struct{}
-	running      sync.WaitGroup
+	options Options
+	client  *s3.Client
+	bucket  string
+	base    string        // what stands before a key in a file's name, such as "s3://logs/"
+	slots   chan struct{} // holds an item for each folder being listed
+	running sync.WaitGroup
 
-	mu      sync.Mutex
+	mu      sync.Mutex // guards the rest while folders are being listed
 	objects []types.Object
-	failed  []source.File
-	leftOut int
+	failed  []source.File // the folders that could not be listed
+	leftOut int           // how many folders their date ruled out
 }
 
 // List returns the objects at or below an s3:// or obs:// path, by key, and how
 // many folders it left out by their date. The error is for wrong usage; a store's
-// refusal becomes a failed source.
-func List(ctx context.Context, path string, o Options) (sources []source.File, leftOut int, err error) {
+// refusal becomes a [source.Failed] file.
+func List(ctx context.Context, path string, o Options) (files []source.File, leftOut int, err error) {
 	scheme, rest, _ := strings.Cut(path, "://")
-	name, key, _ := strings.Cut(rest, "/")
-	if name == "" {
+	bucket, key, _ := strings.Cut(rest, "/")
+	if bucket == "" {
 		return nil, 0, errors.New("the path names no bucket")
 	}
-	l := &listing{Options: o, bucket: name, base: scheme + "://" + name + "/", slots: make(chan struct{}, parallel)}
-	if l.client, err = newClient(ctx, scheme, o); err != nil {
+	client, err := newClient(ctx, scheme, o)
+	if err != nil {
 		return nil, 0, err
 	}
-	first, err := l.first(ctx, key)
-	if region := regionOf(err); region != "" && region != l.client.Options().Region {
-		l.client = s3.New(l.client.Options(), func(c *s3.Options) { c.Region = region })
-		first, err = l.first(ctx, key)
+	l := &listing{
+		options: o,
+		client:  client,
+		bucket:  bucket,
+		base:    scheme + "://" + bucket + "/",
+		slots:   make(chan struct{}, parallel),
+	}
+
+	first, err := l.firstObject(ctx, key)
+	if region := regionOf(err); region != "" && region != client.Options().Region {
+		l.client = s3.New(client.Options(), func(c *s3.Options) { c.Region = region })
+		first, err = l.firstObject(ctx, key)
 	}
 	switch {
 	case err != nil:
@@ -69,91 +67,109 @@ func List(ctx context.Context, path string, o Options) (sources []source.File, l
 	case aws.ToString(first.Key) == key && !strings.HasSuffix(key, "/"):
 		l.objects = []types.Object{*first}
 	default:
-		// "logs" means the folder, if there is one, and not also "logs-old".
-		if folder, _ := l.first(ctx, key+"/"); folder != nil && key != "" && !strings.HasSuffix(key, "/") {
-			key += "/"
-		}
-		l.walk(ctx, key)
+		l.walk(ctx, l.preferFolder(ctx, key))
 		l.running.Wait()
 	}
-	slices.SortFunc(l.objects, func(a, b types.Object) int { return strings.Compare(aws.ToString(a.Key), aws.ToString(b.Key)) })
-	return append(l.sources(), l.failed...), l.leftOut, nil
+	return l.files(), l.leftOut, nil
 }
 
-func (l *listing) first(ctx context.Context, prefix string) (*types.Object, error) {
-	page, err := l.client.ListObjectsV2(ctx, &s3.ListObjectsV2Input{Bucket: &l.bucket, Prefix: &prefix, MaxKeys: aws.Int32(1)})
+// firstObject returns the first object whose key starts with prefix, or nil if there is none.
+func (l *listing) firstObject(ctx context.Context, prefix string) (*types.Object, error) {
+	request := &s3.ListObjectsV2Input{Bucket: &l.bucket, Prefix: &prefix, MaxKeys: aws.Int32(1)}
+	page, err := l.client.ListObjectsV2(ctx, request)
 	if err != nil || len(page.Contents) == 0 {
 		return nil, err
 	}
 	return &page.Contents[0], nil
 }
 
-// walk lists folder by folder while dates can still rule some out, and otherwise all at once.
-func (l *listing) walk(ctx context.Context, prefix string) {
-	wanted, wholly := l.wants(prefix)
-	if !wanted {
-		l.mu.Lock()
-		defer l.mu.Unlock()
-		l.leftOut++
-		return
+// preferFolder adds a slash to a prefix that names a folder, so that "logs" does not also mean "logs-old".
+func (l *listing) preferFolder(ctx context.Context, prefix string) string {
+	inside, _ := l.firstObject(ctx, prefix+"/") // After an error, the prefix is listed as it is.
+	if inside != nil && prefix != "" && !strings.HasSuffix(prefix, "/") {
+		return prefix + "/"
 	}
+	return prefix
+}
+
+// walk starts to list the keys under a prefix: folder by folder while dates can
+// still rule some out, and otherwise all at once. The caller must wait for l.running.
+func (l *listing) walk(ctx context.Context, prefix string) {
 	request := &s3.ListObjectsV2Input{Bucket: &l.bucket, Prefix: &prefix}
-	if !wholly {
+	switch l.options.selects(prefix) {
+	case noKeys:
+		l.leaveOut()
+		return
+	case someKeys:
 		request.Delimiter = aws.String("/")
+	case allKeys:
+		// Without a delimiter, the store lists the keys at every depth.
 	}
 	l.running.Go(func() {
 		l.slots <- struct{}{}
 		defer func() { <-l.slots }()
-		seen := map[string]bool{} // Some stores repeat a folder on the next page.
-		for pages := s3.NewListObjectsV2Paginator(l.client, request); pages.HasMorePages(); {
-			page, err := pages.NextPage(ctx)
-			if l.add(prefix, page, err); err != nil {
-				return
-			}
-			for _, folder := range page.CommonPrefixes {
-				if name := aws.ToString(folder.Prefix); len(name) > len(prefix) && !seen[name] {
-					seen[name] = true
-					l.walk(ctx, name)
-				}
-			}
-		}
+		l.readPages(ctx, request)
 	})
 }
 
-func (l *listing) add(prefix string, page *s3.ListObjectsV2Output, err error) {
+// readPages adds the objects that a request lists, and walks the folders that it lists.
+func (l *listing) readPages(ctx context.Context, request *s3.ListObjectsV2Input) {
+	prefix := aws.ToString(request.Prefix)
+	seen := map[string]bool{} // Some stores repeat a folder on the next page.
+	pages := s3.NewListObjectsV2Paginator(l.client, request)
+	for pages.HasMorePages() {
+		page, err := pages.NextPage(ctx)
+		if err != nil {
+			l.fail(prefix, err)
+			return
+		}
+		l.add(page.Contents)
+		for _, folder := range page.CommonPrefixes {
+			name := aws.ToString(folder.Prefix)
+			if len(name) > len(prefix) && !seen[name] {
+				seen[name] = true
+				l.walk(ctx, name)
+			}
+		}
+	}
+}
+
+func (l *listing) add(objects []types.Object) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if err != nil {
-		l.failed = append(l.failed, source.Failed(l.base+prefix, brief(err)))
-		return
-	}
-	for _, object := range page.Contents {
-		if aws.ToInt64(object.Size) > 0 || !strings.HasSuffix(aws.ToString(object.Key), "/") { // else a folder's marker
+	for _, object := range objects {
+		marksFolder := aws.ToInt64(object.Size) <= 0 && strings.HasSuffix(aws.ToString(object.Key), "/")
+		if !marksFolder {
 			l.objects = append(l.objects, object)
 		}
 	}
 }
 
-// wants reports whether any, and whether all, of the keys under a prefix can matter.
-func (l *listing) wants(prefix string) (some, all bool) {
-	if l.Since.IsZero() && l.Until.IsZero() {
-		return true, true
+func (l *listing) fail(prefix string, err error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.failed = append(l.failed, source.Failed(l.base+prefix, brief(err)))
+}
+
+func (l *listing) leaveOut() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.leftOut++
+}
+
+// files returns a finished listing's objects by key, and after them the folders that failed.
+func (l *listing) files() []source.File {
+	slices.SortFunc(l.objects, func(a, b types.Object) int {
+		return strings.Compare(aws.ToString(a.Key), aws.ToString(b.Key))
+	})
+	ahead := newPrefetcher(l)
+	files := make([]source.File, 0, len(l.objects)+len(l.failed))
+	for i, object := range l.objects {
+		files = append(files, source.File{
+			Name: l.base + aws.ToString(object.Key),
+			Size: aws.ToInt64(object.Size),
+			Open: func(ctx context.Context) (io.ReadCloser, error) { return ahead.open(ctx, i) },
+		})
 	}
-	found := trailDate.FindStringSubmatch(prefix)
-	if found == nil {
-		return true, false
-	}
-	date, length := [3]int{1, 1, 1}, [3]int{}
-	for i, part := range found[1:] {
-		if part != "" {
-			date[i], _ = strconv.Atoi(part) // The pattern allows only digits.
-			length = [3]int{}
-			length[i] = 1
-		}
-	}
-	start := time.Date(date[0], time.Month(date[1]), date[2], 0, 0, 0, 0, time.UTC)
-	end := start.AddDate(length[0], length[1], length[2])
-	since, until := l.Since.Add(-dayMargin), l.Until.Add(dayMargin)
-	some = end.After(since) && (l.Until.IsZero() || start.Before(until))
-	return some, length[2] == 1 || (!start.Before(since) && (l.Until.IsZero() || !end.After(until)))
+	return append(files, l.failed...)
 }
