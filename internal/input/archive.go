@@ -18,18 +18,25 @@ const (
 	// first: to memory if it is small, else to a temporary file.
 	zipInMemoryBytes = 8 << 20
 	maxZipCopyBytes  = 16 << 30
+
+	// zipEncrypted is the flag of a member that needs a password.
+	zipEncrypted = 1
 )
 
-// member reads one file of an archive, under its own name.
-func (r *Reader) member(name string, src io.Reader, err error) {
-	outer := r.at
-	r.at = Place{File: outer.File + "!" + name, Message: outer.Message}
-	if err != nil {
-		r.rejectFile(err)
-	} else {
-		r.nested(src)
-	}
-	r.at = outer
+// readMember reads one file of an archive, under its own name.
+func (r *Reader) readMember(name string, content io.Reader) {
+	archive := r.at
+	r.at = archive.inside(name)
+	r.nested(content)
+	r.at = archive
+}
+
+// rejectMember reports a file of an archive that cannot be opened.
+func (r *Reader) rejectMember(name string, err error) {
+	archive := r.at
+	r.at = archive.inside(name)
+	r.rejectFile(err)
+	r.at = archive
 }
 
 func (r *Reader) tar(in io.Reader) {
@@ -38,76 +45,113 @@ func (r *Reader) tar(in io.Reader) {
 		header, err := archive.Next()
 		if errors.Is(err, io.EOF) {
 			// Reading on lets an outer gzip check its checksum.
-			if _, err = io.Copy(io.Discard, in); err == nil {
-				return
+			if _, err := io.Copy(io.Discard, in); err != nil {
+				r.rejectFile(err)
 			}
+			return
 		}
 		if err != nil {
 			r.rejectFile(err)
 			return
 		}
 		if header.Typeflag == tar.TypeReg || header.Typeflag == tar.TypeGNUSparse {
-			r.member(header.Name, archive, nil)
+			r.readMember(header.Name, archive)
 		}
 	}
 }
 
-func (r *Reader) zip(src, buffered io.Reader) {
-	data, size, release, err := randomAccess(src, buffered)
+// zip reads the archive src, directly if it can, and else through its buffer in.
+func (r *Reader) zip(src, in io.Reader) {
+	data, err := randomAccess(src, in)
 	if err != nil {
 		r.rejectFile(err)
 		return
 	}
-	defer release()
-	archive, err := zip.NewReader(data, size)
+	defer data.release()
+	archive, err := zip.NewReader(data.content, data.size)
 	if err != nil {
 		r.rejectFile(fmt.Errorf("the zip is damaged or cut off: %w", err))
 		return
 	}
-	if slices.ContainsFunc(archive.File, func(f *zip.File) bool { return f.Name == "[Content_Types].xml" }) {
-		r.reject(spreadsheetCause, "")
+	if slices.ContainsFunc(archive.File, marksOfficeDocument) {
+		r.reject(officeCause, "")
 		return
 	}
 	archive.RegisterDecompressor(zstd.ZipMethodWinZip, zstd.ZipDecompressor())
-	for _, f := range archive.File {
-		const encrypted = 1
-		switch {
-		case r.ctx.Err() != nil:
+	for _, member := range archive.File {
+		if r.ctx.Err() != nil {
 			return
-		case !f.Mode().IsRegular():
-		case f.Flags&encrypted != 0:
-			r.member(f.Name, nil, errors.New("the file is encrypted; unpack it first"))
-		default:
-			content, err := f.Open()
-			if r.member(f.Name, content, err); err == nil {
-				_ = content.Close() // Read errors have been reported.
-			}
+		}
+		if member.Mode().IsRegular() {
+			r.zipMember(member)
 		}
 	}
 }
 
-func randomAccess(src, buffered io.Reader) (data io.ReaderAt, size int64, release func(), err error) {
-	if f, ok := src.(*file); ok && f.size > 0 {
-		if data, ok := f.src.(io.ReaderAt); ok {
-			return data, f.size, func() {}, nil
+func marksOfficeDocument(member *zip.File) bool { return member.Name == "[Content_Types].xml" }
+
+func (r *Reader) zipMember(member *zip.File) {
+	if member.Flags&zipEncrypted != 0 {
+		r.rejectMember(member.Name, errors.New("the file is encrypted; unpack it first"))
+		return
+	}
+	content, err := member.Open()
+	if err != nil {
+		r.rejectMember(member.Name, err)
+		return
+	}
+	r.readMember(member.Name, content)
+	_ = content.Close() // Read errors have been reported.
+}
+
+// zipData is a whole zip, which can be read at any offset.
+type zipData struct {
+	content io.ReaderAt
+	size    int64
+	temp    *os.File // the temporary file that holds the content, if one does
+}
+
+// randomAccess returns the zip src, or a copy of it read from its buffer in. The caller must release it.
+func randomAccess(src, in io.Reader) (zipData, error) {
+	if f, ok := src.(*openFile); ok && f.size > 0 {
+		if content, ok := f.content.(io.ReaderAt); ok {
+			return zipData{content: content, size: f.size}, nil
 		}
 	}
-	start, err := io.ReadAll(io.LimitReader(buffered, zipInMemoryBytes))
-	if err != nil || len(start) < zipInMemoryBytes {
-		return bytes.NewReader(start), int64(len(start)), func() {}, err
+	start, err := io.ReadAll(io.LimitReader(in, zipInMemoryBytes))
+	if err != nil {
+		return zipData{}, err
 	}
+	if len(start) < zipInMemoryBytes {
+		return zipData{content: bytes.NewReader(start), size: int64(len(start))}, nil
+	}
+	return copyToTemp(io.MultiReader(bytes.NewReader(start), in))
+}
+
+func copyToTemp(src io.Reader) (zipData, error) {
 	temp, err := os.CreateTemp("", "tracewarden-zip-")
 	if err != nil {
-		return nil, 0, nil, fmt.Errorf("copying the zip to a temporary file: %w", err)
+		return zipData{}, fmt.Errorf("copying the zip to a temporary file: %w", err)
 	}
-	_ = os.Remove(temp.Name()) // Where an open file cannot be removed, release does it.
-	release = func() { _, _ = temp.Close(), os.Remove(temp.Name()) }
-	size, err = io.Copy(temp, io.LimitReader(io.MultiReader(bytes.NewReader(start), buffered), maxZipCopyBytes))
+	// Removed at once, it is not left behind by a crash. Where an open file cannot be removed, release does it.
+	_ = os.Remove(temp.Name())
+
+	size, err := io.Copy(temp, io.LimitReader(src, maxZipCopyBytes))
 	if err == nil && size == maxZipCopyBytes {
 		err = errors.New("a zip inside another file or a stream is limited to 16 GiB")
 	}
+	data := zipData{content: temp, size: size, temp: temp}
 	if err != nil {
-		release()
+		data.release()
+		return zipData{}, err
 	}
-	return temp, size, release, err
+	return data, nil
+}
+
+// release removes the temporary file, if there is one.
+func (d zipData) release() {
+	if d.temp != nil {
+		_ = d.temp.Close()
+		_ = os.Remove(d.temp.Name())
+	}
 }

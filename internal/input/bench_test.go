@@ -10,6 +10,7 @@ import (
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
+// discard is a handler that does nothing with events.
 type discard struct{ transcript }
 
 func (*discard) Event(*normalize.Event, Place) {}

@@ -9,29 +9,41 @@ import (
 	"strings"
 )
 
-// maxTitleLines is how many lines, such as a title or Excel's "sep=;", may stand above a header.
-const maxTitleLines = 4
+const (
+	// maxTitleLines is how many lines, such as a title or Excel's "sep=;", may stand above a header.
+	maxTitleLines = 4
+	// csvSeparators are tried on each line that may be a header.
+	csvSeparators = ",;\t|"
+)
+
+// recordColumns are the names, in lower case and best first, of the columns that hold whole records.
+var recordColumns = [...]string{"_raw", "event.original", "cloudtrailevent", "@message"}
+
+// A tableLayout says where a table's records are.
+type tableLayout struct {
+	headerLines int // the header, and the titles above it
+	separator   rune
+	column      int // counted from 0
+}
 
 // csv reads a table that has whole records in one column, and refuses the
-// exports that do not. It reports whether head is the start of either.
+// exports that do not. It reports whether head is the start of either; if not,
+// it has read nothing from in.
 func (r *Reader) csv(in io.Reader, head string) bool {
-	lines := strings.SplitN(head, "\n", maxTitleLines+2)
-	for n, line := range lines[:min(len(lines), maxTitleLines+1)] {
-		if strings.Contains(line, "{") {
+	const maxHeaderLines = maxTitleLines + 1
+	lines := strings.SplitN(head, "\n", maxHeaderLines+1)
+	lines = lines[:min(len(lines), maxHeaderLines)]
+	for i, line := range lines {
+		if strings.Contains(line, "{") { // Records have begun, and no header came before them.
 			return false
 		}
-		for _, comma := range ",;\t|" {
-			header := strings.Split(strings.ToLower(line), string(comma))
-			for i := range header {
-				header[i] = strings.Trim(header[i], "\" \r")
+		for _, separator := range csvSeparators {
+			header := columnNames(line, separator)
+			if column, found := recordColumn(header); found {
+				r.rows(in, tableLayout{headerLines: i + 1, separator: separator, column: column})
+				return true
 			}
-			for _, name := range [...]string{"_raw", "event.original", "cloudtrailevent", "@message"} {
-				if column := slices.Index(header, name); column >= 0 {
-					r.rows(in, n+1, comma, column)
-					return true
-				}
-			}
-			if cause := refusedTable(header); cause != "" {
+			if cause, refused := refusedTable(header); refused {
 				r.reject(cause, "")
 				return true
 			}
@@ -40,50 +52,79 @@ func (r *Reader) csv(in io.Reader, head string) bool {
 	return false
 }
 
-func refusedTable(header []string) string {
-	switch {
-	case slices.Contains(header, "useridentity"):
-		return athenaCause
-	case slices.Contains(header, "event name"), slices.Contains(header, "trace name"):
-		return "the console's CSV export has no identity or MFA fields; download the events as JSON"
-	case slices.Contains(header, "_time"):
-		return "this Splunk export has no _raw column; export the raw events"
+// columnNames splits a header line into names in lower case.
+func columnNames(line string, separator rune) []string {
+	names := strings.Split(strings.ToLower(line), string(separator))
+	for i := range names {
+		names[i] = strings.Trim(names[i], "\" \r")
 	}
-	return ""
+	return names
 }
 
-func (r *Reader) rows(in io.Reader, skipLines int, comma rune, column int) {
+func recordColumn(header []string) (column int, found bool) {
+	for _, name := range recordColumns {
+		if i := slices.Index(header, name); i >= 0 {
+			return i, true
+		}
+	}
+	return 0, false
+}
+
+// refusedTable says why a table cannot be used, if its header is that of a known export.
+func refusedTable(header []string) (cause string, refused bool) {
+	switch {
+	case slices.Contains(header, "useridentity"):
+		return athenaCause, true
+	case slices.Contains(header, "event name"), slices.Contains(header, "trace name"):
+		return "the console's CSV export has no identity or MFA fields; download the events as JSON", true
+	case slices.Contains(header, "_time"):
+		return "this Splunk export has no _raw column; export the raw events", true
+	}
+	return "", false
+}
+
+// rows reads the record in each row of a table.
+func (r *Reader) rows(in io.Reader, layout tableLayout) {
+	// Package csv has no cap on a row's size, so each row gets a new allowance of bytes.
 	limited := &io.LimitedReader{R: in, N: maxRecordBytes}
 	buffered := bufio.NewReader(limited)
-	for range skipLines {
+	for range layout.headerLines {
 		_, _ = buffered.ReadString('\n') // An error comes again below.
 	}
 	table := csv.NewReader(buffered)
-	table.Comma, table.FieldsPerRecord = comma, -1
+	table.Comma = layout.separator
+	table.FieldsPerRecord = -1 // Rows may differ in length.
 	for r.ctx.Err() == nil {
 		limited.N = maxRecordBytes
 		row, err := table.Read()
-		var bad *csv.ParseError
+		invalid, isInvalid := errors.AsType[*csv.ParseError](err)
 		switch {
 		case limited.N == 0:
 			r.reject("a row is larger than 16 MiB, and the rest of the table was not read", "")
 			return
 		case errors.Is(err, io.EOF):
 			return
-		case errors.As(err, &bad):
-			r.at.Line = skipLines + bad.StartLine
-			r.reject("invalid CSV: "+bad.Err.Error(), "")
+		case isInvalid:
+			r.at.Line = layout.headerLines + invalid.StartLine
+			r.reject("invalid CSV: "+invalid.Err.Error(), "")
 		case err != nil:
 			r.rejectFile(err)
 			return
-		case strings.TrimSpace(strings.Join(row, "")) != "":
+		case !isBlank(strings.Join(row, "")):
 			line, _ := table.FieldPos(0)
-			r.at.Line = skipLines + line
-			if column >= len(row) || strings.TrimSpace(row[column]) == "" {
-				r.reject("the row has no record", "")
-				continue
-			}
-			r.values(&cursor{text: row[column], err: io.EOF})
+			r.at.Line = layout.headerLines + line
+			r.cell(row, layout.column)
 		}
 	}
 }
+
+// cell reads the record in one column of a row.
+func (r *Reader) cell(row []string, column int) {
+	if column >= len(row) || isBlank(row[column]) {
+		r.reject("the row has no record", "")
+		return
+	}
+	r.values(textCursor(row[column]))
+}
+
+func isBlank(text string) bool { return strings.TrimSpace(text) == "" }

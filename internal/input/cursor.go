@@ -5,66 +5,70 @@ import (
 	"errors"
 	"io"
 	"strings"
-	"unsafe"
 
 	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
 
+// A cursor asks its stream for between minReadBytes and maxReadBytes at a time.
 const (
-	slabBytes = 1 << 20
-	readBytes = 128 << 10
+	minReadBytes = 128 << 10
+	maxReadBytes = maxRecordBytes / 4
 )
-
-// A slab is memory that is only appended to while one stream is read, so text read into it can be used as strings
-// without copying.
-type slab struct {
-	bytes []byte
-	owner *cursor // whose text ends where the slab does
-}
-
-func asString(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
 
 // A cursor is a window on a stream of text.
 type cursor struct {
-	text   string // read and not yet consumed
-	line   int    // of text[0]; 0 inside an envelope, whose line counts instead
-	offset int64
-	err    error // why there is no more
+	text   string // the window: what has been read and not yet consumed
+	offset int64  // how many bytes have been consumed
+	line   int    // the line that the window starts in, if countsLines
+	err    error  // why there is nothing beyond the window; nil while there may be more
 
+	// These are used only while err is nil.
 	ctx  context.Context
 	src  io.Reader
 	slab *slab
 
-	last     string // the latest good value
-	damaged  bool   // the brackets around the position are no longer known
-	reported bool   // a rejection has covered the end of the stream
+	lastGood    string // the latest value that parsed
+	countsLines bool   // false inside an envelope, whose own line is reported instead
+	damaged     bool   // the brackets around the position are no longer known
+	endReported bool   // a rejection has covered the end of the stream
 }
 
-// more extends the window and reports whether it grew.
+// textCursor returns a cursor on text that is all in memory.
+func textCursor(text string) *cursor {
+	return &cursor{text: text, err: io.EOF}
+}
+
+// countLines makes a new cursor count lines, from 1.
+func (c *cursor) countLines() {
+	c.countsLines = true
+	c.line = 1
+}
+
+// more extends the window and reports whether it grew. Strings taken from the window before stay valid.
 func (c *cursor) more() bool {
 	if c.err != nil {
 		return false
 	}
-	if c.err = c.ctx.Err(); c.err != nil {
+	c.err = c.ctx.Err()
+	if c.err != nil {
 		return false
 	}
-	// Doubling keeps the repeated parsing of a large record linear.
-	s, want := c.slab, max(readBytes, min(len(c.text), maxRecordBytes/4))
-	if s.owner != c || cap(s.bytes)-len(s.bytes) < want {
-		if need := len(c.text) + want; cap(s.bytes)-len(s.bytes) < need {
-			s.bytes = make([]byte, 0, max(slabBytes, need))
-		}
-		s.bytes, s.owner = append(s.bytes, c.text...), c
+	// Doubling the window keeps the repeated parsing of a large record linear.
+	want := max(minReadBytes, min(len(c.text), maxReadBytes))
+	s := c.slab
+	s.reserve(c, want)
+	start := len(s.bytes)
+	room := s.bytes[start : start+want]
+	filled := 0
+	for filled < want && c.err == nil {
+		n, err := c.src.Read(room[filled:])
+		filled += n
+		c.err = err
 	}
-	start, n := len(s.bytes), 0
-	for n < want && c.err == nil {
-		var got int
-		got, c.err = c.src.Read(s.bytes[start+n : start+want])
-		n += got
-	}
-	s.bytes = s.bytes[:start+n]
+	s.bytes = s.bytes[:start+filled]
+	// The memory is the slab's, which leaves it alone until the Reader begins its next stream.
 	c.text = asString(s.bytes[start-len(c.text):])
-	return n > 0
+	return filled > 0
 }
 
 // peek returns the window after trying to make it n bytes long.
@@ -77,23 +81,39 @@ func (c *cursor) peek(n int) string {
 	return c.text
 }
 
+// advance consumes n bytes of the window.
 func (c *cursor) advance(n int) {
-	if c.line > 0 {
+	if c.countsLines {
 		c.line += strings.Count(c.text[:n], "\n")
 	}
 	c.offset += int64(n)
 	c.text = c.text[n:]
 }
 
-// next skips white space and reports whether anything follows.
+// next skips white space and reports whether anything follows. If so, the window is not empty.
 func (c *cursor) next() bool {
 	for {
 		if n := jsonindex.SkipSpace(c.text, 0); n > 0 {
 			c.advance(n)
 		}
-		if c.text != "" || !c.more() {
-			return c.text != ""
+		if c.text != "" {
+			return true
 		}
+		if !c.more() {
+			return false
+		}
+	}
+}
+
+// skipLine consumes the rest of the line, however long it is.
+func (c *cursor) skipLine() {
+	for c.text != "" {
+		if end := strings.IndexByte(c.text, '\n'); end >= 0 {
+			c.advance(end + 1)
+			return
+		}
+		c.advance(len(c.text))
+		c.more()
 	}
 }
 
@@ -105,77 +125,19 @@ func (c *cursor) failure() error {
 	return c.err
 }
 
-// A landing is where skip stopped.
-type landing int
+// afterObject reports whether the latest value that parsed was an object.
+func (c *cursor) afterObject() bool { return strings.HasPrefix(c.lastGood, "{") }
 
-const (
-	atSibling landing = iota // the enclosing brackets are as they were
-	atLine                   // a line that starts something new
-	atEnd
-)
-
-// skip passes over text that will not be parsed, depth brackets deep, without
-// holding it in memory. It stops where the brackets balance, or at a line that
-// starts something new. In text with a syntax error quotes and brackets cannot
-// be trusted, so it also stops at the next opening, which is how records start.
-func (c *cursor) skip(depth int, opening string) landing {
-	const lookahead = 256
-	var inString, escaped bool
-	for first := true; ; {
-		s := c.peek(2 * lookahead)
-		if s == "" {
-			return atEnd
-		}
-		end := len(s)
-		if c.err == nil {
-			end -= lookahead
-		}
-		for i := 0; i < end; i, first = i+1, false {
-			closed := false
-			switch b := s[i]; {
-			case b == '\n':
-				inString, escaped = false, false
-				if i+1 < len(s) && !strings.ContainsRune(" \t\r\n}],\"", rune(s[i+1])) {
-					c.advance(i)
-					return atLine
-				}
-			case b == '{' && !first && opening != "" && strings.HasPrefix(s[i:], opening):
-				c.advance(i)
-				return atSibling
-			case escaped:
-				escaped = false
-			case inString:
-				escaped, inString = b == '\\', b != '"'
-				closed = !inString && depth == 0
-			case b == '"':
-				inString = true
-			case b == '{' || b == '[':
-				depth++
-			case b == '}' || b == ']':
-				depth--
-				closed = depth <= 0
-			}
-			if closed && (opening == "" || startsSibling(s[i+1:])) {
-				c.advance(i + 1)
-				return atSibling
-			}
-		}
-		c.advance(end)
-	}
+// A mark is a cursor's window as it once was.
+type mark struct {
+	text   string
+	offset int64
 }
 
-func startsSibling(s string) bool {
-	s = strings.TrimLeft(s, " \t\r\n,")
-	return s == "" || s[0] == '{' || s[0] == ']'
-}
+func (c *cursor) mark() mark { return mark{text: c.text, offset: c.offset} }
 
-// opening returns the text up to the end of the first member's name in the
-// latest good value, or else in the value at the cursor.
-func (c *cursor) opening() string {
-	for _, s := range [...]string{c.last, c.text} {
-		if name := strings.Index(s[:min(len(s), 128)], `":`); name > 0 && s[0] == '{' {
-			return s[:name+1]
-		}
-	}
-	return `{"`
+// since returns the text consumed since a mark, as far as the window then reached.
+func (c *cursor) since(m mark) string {
+	consumed := c.offset - m.offset
+	return m.text[:min(int64(len(m.text)), consumed)]
 }

@@ -11,30 +11,21 @@ import (
 	"github.com/tracewarden/tracewarden/internal/source"
 )
 
-// A file is an open source, which counts the bytes taken from it.
-type file struct {
-	src  io.Reader
-	size int64
-	read *atomic.Int64
-}
-
-func (f *file) Read(p []byte) (int, error) {
-	n, err := f.src.Read(p)
-	f.read.Add(int64(n))
-	return n, err
-}
-
-// ReadAll reads the sources with one goroutine for each handler; a single
-// handler gets them in order. It adds the bytes read, as stored, to progress.
-func ReadAll(ctx context.Context, sources []source.File, handlers []Handler, progress *atomic.Int64) {
-	work := runs(sources, len(handlers))
+// ReadAll reads the files with one goroutine for each handler, of which there
+// must be at least one; a single handler gets them in order. It returns when all
+// are read or ctx is done. It adds the bytes read, as stored, to progress.
+func ReadAll(ctx context.Context, files []source.File, handlers []Handler, progress *atomic.Int64) {
+	runs := dealRuns(files, len(handlers))
 	var readers sync.WaitGroup
 	for _, h := range handlers {
 		readers.Go(func() {
 			r := NewReader(h)
-			for run := range work {
-				for i := 0; i < len(run) && ctx.Err() == nil; i++ {
-					r.readSource(ctx, run[i], progress)
+			for run := range runs {
+				for _, file := range run {
+					if ctx.Err() != nil {
+						return
+					}
+					r.readFile(ctx, file, progress)
 				}
 			}
 		})
@@ -42,37 +33,63 @@ func ReadAll(ctx context.Context, sources []source.File, handlers []Handler, pro
 	readers.Wait()
 }
 
-// runs deals out neighbouring files together: they have the same callers, so
-// more verdicts are reused. Runs get shorter, so that the handlers finish together.
-func runs(sources []source.File, handlers int) <-chan []source.File {
-	const runsEach, openingBytes = 3, 1 << 10
+// dealRuns divides the files into runs of neighbours, each for one handler to
+// take: neighbours have the same callers, so more of the rules' verdicts are
+// reused. Runs get shorter, so that the handlers finish together.
+func dealRuns(files []source.File, handlers int) <-chan []source.File {
+	// A run is this fraction of one handler's part of the work that is left.
+	const runsPerHandler = 3
+
 	var left int64
-	for _, s := range sources {
-		left += s.Size + openingBytes
+	for _, file := range files {
+		left += workOf(file)
 	}
-	work := make(chan []source.File, len(sources))
-	for len(sources) > 0 {
-		n := 0
-		for share := left / int64(runsEach*handlers); n < len(sources) && (n == 0 || sources[n].Size+openingBytes <= share); n++ {
-			share, left = share-sources[n].Size-openingBytes, left-sources[n].Size-openingBytes
+	runs := make(chan []source.File, len(files))
+	for len(files) > 0 {
+		share := left / int64(runsPerHandler*handlers)
+		work := workOf(files[0]) // A run has at least one file, however large.
+		n := 1
+		for n < len(files) && work+workOf(files[n]) <= share {
+			work += workOf(files[n])
+			n++
 		}
-		work <- sources[:n]
-		sources = sources[n:]
+		runs <- files[:n]
+		files = files[n:]
+		left -= work
 	}
-	close(work)
-	return work
+	close(runs)
+	return runs
 }
 
-func (r *Reader) readSource(ctx context.Context, s source.File, progress *atomic.Int64) {
-	src, err := s.Open(ctx)
+// workOf estimates the work of reading a file, in bytes.
+func workOf(file source.File) int64 {
+	const openingBytes = 1 << 10
+	return file.Size + openingBytes
+}
+
+func (r *Reader) readFile(ctx context.Context, file source.File, progress *atomic.Int64) {
+	content, err := file.Open(ctx)
 	if err != nil {
 		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-			err = pathErr.Err
+			err = pathErr.Err // The place gives the path.
 		}
-		r.ctx, r.at = ctx, Place{File: s.Name}
+		r.begin(ctx, Place{File: file.Name})
 		r.rejectFile(err)
 		return
 	}
-	r.Read(ctx, s.Name, &file{src, s.Size, progress})
-	_ = src.Close() // Nothing was written.
+	r.Read(ctx, file.Name, &openFile{content: content, size: file.Size, progress: progress})
+	_ = content.Close() // Nothing was written.
+}
+
+// An openFile is the content of a [source.File], which counts the bytes taken from it.
+type openFile struct {
+	content  io.Reader
+	size     int64 // 0 if it is not known
+	progress *atomic.Int64
+}
+
+func (f *openFile) Read(p []byte) (int, error) {
+	n, err := f.content.Read(p)
+	f.progress.Add(int64(n))
+	return n, err
 }

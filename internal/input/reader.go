@@ -1,16 +1,13 @@
-// Package input turns bytes into events: it finds files, unpacks them, unwraps
-// the envelopes that log shippers add, and accounts for every record.
-//
-// Formats are recognised by content. Damage costs only the record it is in.
 package input
 
 import (
 	"context"
-	"fmt"
+	"errors"
 	"io"
 	"strings"
 
 	"github.com/tracewarden/tracewarden/internal/jsonindex"
+	"github.com/tracewarden/tracewarden/internal/secret"
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
@@ -25,94 +22,103 @@ const (
 	maxRejectedBytes = 1 << 20
 )
 
-// A Place is where a record was found.
-type Place struct {
-	// File is the path, with "!" before each member of an archive.
-	File string `json:"file"`
-	// Line counts from 1, in the unpacked text. It is 0 for the file as a whole.
-	Line int `json:"line,omitempty"`
-	// Record counts the file's records from 1.
-	Record int `json:"record,omitempty"`
-	// Message is the Index of the [Message] that held the record, if one did. It is not stored.
-	Message int64 `json:"-"`
-}
+// A textLifetime says how long the text that a reader has read stays as it is.
+type textLifetime int
 
-// Member returns the place's path inside an archive, or "" if it is in none.
-func (p Place) Member() string {
-	_, member, _ := strings.Cut(p.File, "!")
-	return member
-}
-
-func (p Place) String() string {
-	switch {
-	case p.Line == 0:
-		return p.File
-	case p.Record == 0 || p.Record == p.Line:
-		return fmt.Sprintf("%s:%d", p.File, p.Line)
-	}
-	return fmt.Sprintf("%s:%d, record %d", p.File, p.Line, p.Record)
-}
-
-// A Rejection is input that could not be read.
-type Rejection struct {
-	Place
-	Cause string `json:"cause"`
-	// Text is the start of the record, with secrets masked.
-	Text string `json:"text,omitempty"`
-}
-
-// A Handler receives each record in exactly one of three ways.
-type Handler interface {
-	// Event may change the event, but must copy what it keeps: the event and
-	// the memory of its strings are used again.
-	Event(e *normalize.Event, at Place)
-	// Skip reports something that is rightly no event, such as "digest file".
-	Skip(what string)
-	Reject(r Rejection)
-}
+const (
+	// untilNextStream lets each stream be read over the one before, so that the
+	// memory stays in the processor's cache.
+	untilNextStream textLifetime = iota
+	// untilCollected never writes over text, and leaves it to the garbage
+	// collector. It is for a reader that runs ahead of those who use its events.
+	untilCollected
+)
 
 // A Reader reads one stream after another. It is not safe for concurrent use.
 type Reader struct {
-	handler Handler
-	parser  jsonindex.Parser
-	mapper  normalize.Mapper
-	event   normalize.Event
-	slab    slab
-	lasting bool // the strings of events stay valid
-	layers  [maxLayers + 1]layer
+	handler  Handler
+	lifetime textLifetime
 
-	ctx      context.Context // of the current Read
-	at       Place
-	layer    int
-	wrappers int
+	// These are used again and again, so that reading allocates little.
+	parser jsonindex.Parser
+	mapper normalize.Mapper
+	event  normalize.Event
+	slab   slab
+	layers [maxLayers + 1]layer
+
+	// These belong to the current Read.
+	ctx      context.Context
+	at       Place // Its Record is the latest one reported.
+	layer    int   // how many archives and compressions are around the position
+	wrappers int   // how many lists and envelopes are around the position
 }
 
 // NewReader returns a reader that reports to h.
 func NewReader(h Handler) *Reader {
-	return &Reader{handler: h, parser: jsonindex.Parser{StopAt: isList}}
+	return newReader(h, untilNextStream)
 }
 
-// Read reads src to its end, or until ctx is done.
+func newReader(h Handler, lifetime textLifetime) *Reader {
+	return &Reader{handler: h, lifetime: lifetime, parser: jsonindex.Parser{StopAt: isList}}
+}
+
+// Read reads src to its end, or until ctx is done. It calls the handler on the
+// caller's goroutine. An error of src is reported as a rejection.
 func (r *Reader) Read(ctx context.Context, name string, src io.Reader) {
-	r.read(ctx, Place{File: name}, src)
-}
-
-func (r *Reader) read(ctx context.Context, at Place, src io.Reader) {
-	r.ctx, r.at = ctx, at
-	if !r.lasting { // The same memory for each file stays in the processor's cache.
-		r.slab, r.mapper = slab{bytes: r.slab.bytes[:0]}, normalize.Mapper{}
-	}
+	r.begin(ctx, Place{File: name})
 	r.unpack(src)
 }
 
 // readMessage is Read for bytes in memory, which must not change afterwards.
 func (r *Reader) readMessage(ctx context.Context, message Message) {
-	at := Place{File: message.Name, Message: message.Index}
+	r.begin(ctx, Place{File: message.Name, Message: message.Index})
+	// The memory is the sender's, who has promised never to change it: see Message.Value.
 	text := asString(message.Value)
 	if !strings.HasPrefix(text, `{"`) {
-		r.read(ctx, at, strings.NewReader(text))
+		r.unpack(strings.NewReader(text))
 		return
 	}
-	r.ctx, r.at = ctx, at
-	r.values(&cursor{text: text, line: 1, err: io.EOF})
+	// Most messages are plain JSON, which is parsed where it lies.
+	c := textCursor(text)
+	c.countLines()
+	r.values(c)
+}
+
+// begin starts a file or message. With untilNextStream, it ends the life of all text read before.
+func (r *Reader) begin(ctx context.Context, at Place) {
+	r.ctx = ctx
+	r.at = at
+	if r.lifetime == untilNextStream {
+		r.slab.reuse()
+		// The mapper remembers recent callers by strings in the slab. Left alone, it
+		// would take a new caller who lies where an old one did for the old one.
+		r.mapper = normalize.Mapper{}
+	}
+}
+
+// skip reports something that is rightly no event. Handlers may keep what, so it must not come from the input.
+func (r *Reader) skip(what string) {
+	r.at.Record++
+	r.handler.Skip(what)
+}
+
+// reject reports a record that cannot be read. Handlers may keep a rejection, so
+// text is copied, and cause must not point into the input.
+func (r *Reader) reject(cause, text string) {
+	r.at.Record++
+	text = text[:min(len(text), maxRejectedBytes)]
+	masked := secret.RedactDamaged(strings.TrimSpace(text))
+	r.handler.Reject(Rejection{Place: r.at, Cause: cause, Text: strings.Clone(masked)})
+}
+
+// rejectFile reports why the rest of a stream cannot be read, unless the reading was cancelled.
+func (r *Reader) rejectFile(err error) {
+	if r.ctx.Err() != nil {
+		return
+	}
+	cause := err.Error()
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		cause = "the file is cut off"
+	}
+	r.reject(cause, "")
 }

@@ -3,22 +3,26 @@ package input
 import (
 	"errors"
 	"fmt"
-	"io"
 	"regexp"
 	"strings"
 
 	"github.com/tracewarden/tracewarden/internal/jsonindex"
-	"github.com/tracewarden/tracewarden/internal/secret"
 )
 
 const byteOrderMark = "\uFEFF"
 
-// linePrefix is what may stand before a value: the time in a CloudWatch Logs
-// export, or the mark of a file that was appended to another.
+// linePrefix is what may stand before a value: the mark of a file that was appended
+// to another, the separator of a JSON text sequence, or the time in a CloudWatch Logs export.
 var linePrefix = regexp.MustCompile(`^(?:` + byteOrderMark + `|\x1e|\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[+-][\d:]+)[ \t])`)
 
-// envelopeRest is how an envelope goes on after its list.
+// envelopeRest is how an envelope goes on after its list: it closes, or has another member.
 var envelopeRest = regexp.MustCompile(`^(?:}|,\s*"[^"]*"\s*:)`)
+
+// How many bytes must be in the window before each pattern is tried.
+const (
+	linePrefixBytes   = 64
+	envelopeRestBytes = 128
+)
 
 // values reads JSON values, however they are separated, to the end of the text.
 func (r *Reader) values(c *cursor) {
@@ -26,13 +30,16 @@ func (r *Reader) values(c *cursor) {
 		switch b := c.text[0]; {
 		case b == '{' || b == '[' || b == '"':
 			r.value(c)
-		case b == ',' || (c.damaged && (b == ']' || b == '}')):
+		case b == ',':
+			c.advance(1)
+		case c.damaged && (b == ']' || b == '}'):
+			// It closes a list or envelope that damage made the reader leave.
 			c.advance(1)
 		default:
 			r.stray(c)
 		}
 	}
-	if err := c.failure(); err != nil && !c.reported {
+	if err := c.failure(); err != nil && !c.endReported {
 		r.locate(c)
 		r.rejectFile(err)
 	}
@@ -40,42 +47,51 @@ func (r *Reader) values(c *cursor) {
 
 // stray deals with text that starts no JSON value.
 func (r *Reader) stray(c *cursor) {
-	if prefix := linePrefix.FindString(c.peek(64)); prefix != "" {
+	if prefix := linePrefix.FindString(c.peek(linePrefixBytes)); prefix != "" {
 		c.advance(len(prefix))
 		return
 	}
-	if r.locate(c); strings.HasPrefix(c.last, "{") { // More records may follow on this line.
+	r.locate(c)
+	if c.afterObject() { // More records may follow on this line.
 		r.abandon(c, "not JSON", c.opening())
 		return
 	}
-	text, start := c.text, c.offset
-	// Before the first record, lines of prose are one fault and not one each.
-	for prose := true; prose; {
-		line := strings.IndexByte(c.text, '\n')
-		for ; line < 0 && c.text != ""; line = strings.IndexByte(c.text, '\n') {
-			c.advance(len(c.text))
-			c.more()
-		}
-		c.advance(line + 1)
-		prose = r.at.Record == 0 && c.next() && c.text[0] != '{' && c.text[0] != '[' && !linePrefix.MatchString(c.peek(64))
-	}
+
+	start := c.mark()
+	c.skipLine()
 	cause := "not JSON"
-	if r.at.Record == 0 && r.wrappers == 0 && !c.next() {
-		cause = "not JSON, nor any other supported form of audit log"
+	if r.at.Record == 0 {
+		// Before the first record, lines of prose are one fault and not one each.
+		for c.next() && !mayStartRecord(c) {
+			c.skipLine()
+		}
+		wholeFile := r.wrappers == 0 && !c.next()
+		if wholeFile {
+			cause = "not JSON, nor any other supported form of audit log"
+		}
 	}
-	r.reject(cause, text[:min(int64(len(text)), c.offset-start)])
+	r.reject(cause, c.since(start))
 }
 
-// value reads the value at the cursor. It returns false if damage has left the
-// cursor outside the enclosing lists.
-func (r *Reader) value(c *cursor) bool {
-	if r.locate(c); c.text[0] == '[' {
+// mayStartRecord reports whether the window, which must not be empty, starts like a line of a log.
+func mayStartRecord(c *cursor) bool {
+	return c.text[0] == '{' || c.text[0] == '[' || linePrefix.MatchString(c.peek(linePrefixBytes))
+}
+
+// value reads the value at the cursor. It reports whether the cursor is still
+// inside the lists that were around the value, which damage may make it leave.
+// The other methods here that return inside mean the same by it.
+func (r *Reader) value(c *cursor) (inside bool) {
+	r.locate(c)
+	if c.text[0] == '[' {
 		return r.list(c)
 	}
-	// Among objects, a string is what is left of one, and its closing quote may be the next one's.
-	if c.text[0] == '"' && strings.HasPrefix(c.last, "{") && !strings.HasPrefix(c.peek(2), `"{`) {
+	// Among objects, a string that does not hold one is what is left of a damaged
+	// one. It is not parsed, since its closing quote may belong to the next record.
+	if c.text[0] == '"' && c.afterObject() && !strings.HasPrefix(c.peek(2), `"{`) {
 		return r.abandon(c, "not an audit record", c.opening())
 	}
+
 	v, n, err := r.parse(c)
 	if errors.Is(err, jsonindex.ErrStopped) && isWorkspaceActivity(c.text[:n]) {
 		r.parser.StopAt = nil
@@ -84,64 +100,77 @@ func (r *Reader) value(c *cursor) bool {
 	}
 	switch {
 	case n > maxRecordBytes:
-		return r.abandon(c, "the record is larger than 16 MiB", "")
+		return r.abandon(c, "the record is larger than 16 MiB", trustBrackets)
 	case err == nil:
-		c.last = v.Raw()
+		c.lastGood = v.Raw()
 		r.record(v)
 		c.advance(n)
 		return true
 	case errors.Is(err, jsonindex.ErrStopped):
-		return r.listIn(c, n)
+		return r.listInEnvelope(c, n)
+	case errors.Is(err, jsonindex.ErrShort) && strings.Contains(c.text, "\n{"):
+		// The record on the next line passed for the value of this one's last member.
+		return r.abandon(c, "the record is cut off", c.opening())
 	case errors.Is(err, jsonindex.ErrShort):
-		if line := strings.Index(c.text, "\n{"); line >= 0 { // The next line passed for a member's value.
-			return r.abandon(c, "the record is cut off", c.opening())
-		}
 		r.rejectEnd(c, c.text)
 		c.advance(len(c.text))
 		return false
 	case errors.Is(err, jsonindex.ErrSyntax):
 		return r.abandon(c, syntaxCause(c, n), c.opening())
 	}
-	return r.abandon(c, err.Error(), "")
+	return r.abandon(c, err.Error(), trustBrackets)
 }
 
 // parse parses the value at the cursor, and reads on while it is incomplete.
 func (r *Reader) parse(c *cursor) (jsonindex.Value, int, error) {
-	v, n, err := r.parser.Parse(c.text)
-	for errors.Is(err, jsonindex.ErrShort) && len(c.text) <= maxRecordBytes && c.more() {
-		v, n, err = r.parser.Parse(c.text)
+	for {
+		v, n, err := r.parser.Parse(c.text)
+		needsMore := errors.Is(err, jsonindex.ErrShort) && len(c.text) <= maxRecordBytes
+		if !needsMore || !c.more() {
+			return v, n, err
+		}
 	}
-	return v, n, err
 }
 
+// syntaxCause describes a syntax error that is n bytes into the window.
 func syntaxCause(c *cursor, n int) string {
-	if b := c.text[n]; b == '\n' || b == '\r' || strings.HasSuffix(c.text[:n], "\n") {
+	endsLine := c.text[n] == '\n' || c.text[n] == '\r'
+	startsLine := strings.HasSuffix(c.text[:n], "\n")
+	if endsLine || startsLine {
 		return "the record is cut off"
 	}
 	return fmt.Sprintf("invalid JSON at byte %d: unexpected %q", c.offset+int64(n)+1, c.text[n:n+1])
 }
 
-// listIn streams the list that starts n bytes into an envelope, then passes over the envelope's rest.
-func (r *Reader) listIn(c *cursor, n int) bool {
+// listInEnvelope streams the list at which the parser stopped, n bytes into an
+// envelope, and then passes over the rest of the envelope.
+func (r *Reader) listInEnvelope(c *cursor, n int) (inside bool) {
 	depth := r.parser.Depth()
 	c.advance(n)
 	if !r.list(c) {
 		return false
 	}
-	if c.next() && !envelopeRest.MatchString(c.peek(128)) { // Damage closed the list early.
+	if c.next() && !envelopeRest.MatchString(c.peek(envelopeRestBytes)) { // Damage closed the list early.
 		return r.abandon(c, "not JSON", c.opening())
 	}
-	return r.land(c, c.skip(depth, ""))
+	landed := c.skip(depth, trustBrackets)
+	if landed != atSibling {
+		r.rejectUnclosed(c)
+		return false
+	}
+	return true
 }
 
-// list streams an array, so its size does not matter.
-func (r *Reader) list(c *cursor) bool {
+// list streams the array at the cursor, so its size does not matter.
+func (r *Reader) list(c *cursor) (inside bool) {
 	if r.wrappers >= maxWrappers {
-		return r.abandon(c, tooWrapped, "")
+		return r.abandon(c, tooWrappedCause, trustBrackets)
 	}
 	r.wrappers++
 	defer func() { r.wrappers-- }()
-	for c.advance(1); c.next(); {
+
+	c.advance(len("["))
+	for c.next() {
 		switch c.text[0] {
 		case ']':
 			c.advance(1)
@@ -154,30 +183,31 @@ func (r *Reader) list(c *cursor) bool {
 			}
 		}
 	}
-	return r.land(c, atEnd)
+	r.rejectUnclosed(c)
+	return false
 }
 
-// abandon rejects the value at the cursor and moves past it.
-func (r *Reader) abandon(c *cursor, cause, opening string) bool {
-	text, start := c.text, c.offset
+// abandon rejects the value at the cursor and moves past it. See [cursor.skip] for opening.
+func (r *Reader) abandon(c *cursor, cause, opening string) (inside bool) {
+	start := c.mark()
 	landed := c.skip(0, opening)
-	r.reject(cause, text[:min(int64(len(text)), c.offset-start)])
+	r.reject(cause, c.since(start))
 	c.damaged = true
-	c.reported = landed == atEnd && c.failure() == nil
+	c.endReported = landed == atEnd && c.failure() == nil
 	return landed == atSibling
 }
 
-// land reports an envelope or list that was left before it closed.
-func (r *Reader) land(c *cursor, landed landing) bool {
-	if landed != atSibling && !c.damaged {
+// rejectUnclosed reports an envelope or list that did not close, unless damage already reported may be why.
+func (r *Reader) rejectUnclosed(c *cursor) {
+	if !c.damaged {
 		r.locate(c)
 		r.rejectEnd(c, "")
 	}
-	return landed == atSibling
 }
 
+// rejectEnd reports JSON that stops too soon, or the stream's error if that is why.
 func (r *Reader) rejectEnd(c *cursor, text string) {
-	c.reported = true
+	c.endReported = true
 	if err := c.failure(); err != nil {
 		r.rejectFile(err)
 		return
@@ -185,26 +215,9 @@ func (r *Reader) rejectEnd(c *cursor, text string) {
 	r.reject("the JSON is cut off", text)
 }
 
+// locate makes the cursor's line that of what is reported next.
 func (r *Reader) locate(c *cursor) {
-	if c.line > 0 {
+	if c.countsLines {
 		r.at.Line = c.line
 	}
-}
-
-func (r *Reader) reject(cause, text string) {
-	r.at.Record++
-	text = strings.TrimSpace(text[:min(len(text), maxRejectedBytes)])
-	r.handler.Reject(Rejection{r.at, cause, strings.Clone(secret.RedactDamaged(text))})
-}
-
-// rejectFile reports why the rest of a stream cannot be read.
-func (r *Reader) rejectFile(err error) {
-	if r.ctx.Err() != nil {
-		return
-	}
-	cause := err.Error()
-	if errors.Is(err, io.ErrUnexpectedEOF) {
-		cause = "the file is cut off"
-	}
-	r.reject(cause, "")
 }

@@ -1,0 +1,117 @@
+package input
+
+import "strings"
+
+// A landing is where a cursor stopped after passing over text.
+type landing int
+
+const (
+	atSibling landing = iota // The enclosing brackets are as they were.
+	atLine                   // The next line starts something new.
+	atEnd                    // The stream has ended.
+)
+
+// trustBrackets is skip's opening for text without a syntax error.
+const trustBrackets = ""
+
+// skip passes over text that will not be parsed, without holding it in memory.
+// It starts depth brackets deep, and stops where the brackets balance or at a
+// line that starts something new.
+//
+// After a syntax error, quotes and brackets cannot be trusted. The caller then
+// gives the text that records start with, from [cursor.opening]. Skip stops
+// where that next occurs, and believes a balance only if a sibling follows it.
+func (c *cursor) skip(depth int, opening string) landing {
+	// Each byte is judged with this many after it in the window, unless the stream ends sooner.
+	const lookahead = 256
+
+	start := c.offset
+	trusted := opening == trustBrackets
+	nest := nesting{depth: depth}
+	for {
+		text := c.peek(2 * lookahead)
+		if text == "" {
+			return atEnd
+		}
+		end := len(text)
+		if c.err == nil {
+			end -= lookahead
+		}
+		for i := range end {
+			b := text[i]
+			if b == '\n' && startsAfresh(text[i+1:]) {
+				c.advance(i)
+				return atLine
+			}
+			if b == '{' && !trusted {
+				moved := c.offset+int64(i) > start
+				if moved && strings.HasPrefix(text[i:], opening) {
+					c.advance(i)
+					return atSibling
+				}
+			}
+			balanced := nest.take(b)
+			if balanced && (trusted || startsSibling(text[i+1:])) {
+				c.advance(i + 1)
+				return atSibling
+			}
+		}
+		c.advance(end)
+	}
+}
+
+// A nesting follows the quotes and brackets of JSON that is not being parsed.
+type nesting struct {
+	depth    int
+	inString bool
+	escaped  bool // the byte before was a backslash that escapes this one
+}
+
+// take follows one byte, and reports whether it closed the outermost value.
+func (n *nesting) take(b byte) bool {
+	switch {
+	case b == '\n': // No string spans lines, so a lost quote does no harm beyond its own.
+		n.inString = false
+		n.escaped = false
+	case n.escaped:
+		n.escaped = false
+	case n.inString && b == '"':
+		n.inString = false
+		return n.depth == 0
+	case n.inString:
+		n.escaped = b == '\\'
+	case b == '"':
+		n.inString = true
+	case b == '{' || b == '[':
+		n.depth++
+	case b == '}' || b == ']':
+		n.depth--
+		return n.depth <= 0
+	}
+	return false
+}
+
+// startsAfresh reports whether a line starts as no line inside a value does:
+// without indentation, a closing bracket, a comma or a quote.
+func startsAfresh(line string) bool {
+	return line != "" && strings.IndexByte(" \t\r\n}],\"", line[0]) < 0
+}
+
+// startsSibling reports whether text can follow a record: it is another one, the end of their list, or nothing.
+func startsSibling(text string) bool {
+	text = strings.TrimLeft(text, " \t\r\n,")
+	return text == "" || text[0] == '{' || text[0] == ']'
+}
+
+// opening guesses how the stream's records start, such as `{"eventVersion"`. It
+// goes by the latest value that parsed, or else by the value at the cursor.
+func (c *cursor) opening() string {
+	const maxOpeningBytes = 128
+	for _, text := range [...]string{c.lastGood, c.text} {
+		head := text[:min(len(text), maxOpeningBytes)]
+		if quote := strings.Index(head, `":`); quote > 0 && head[0] == '{' {
+			return head[:quote+1]
+		}
+	}
+	return `{"`
+}
