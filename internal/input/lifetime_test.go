@@ -146,8 +146,10 @@ func TestEventsOfAMessageLargerThanTheSlabAreIntact(t *testing.T) {
 		names []string
 		text  strings.Builder
 	)
-	for text.Len() < 2*slabBytes {
-		name := fmt.Sprint("user-", len(names))
+	// The records are so large that those waiting in the queue fill the slab more than once.
+	padding := strings.Repeat("x", slabBytes/chunkCalls)
+	for text.Len() < 3*slabBytes {
+		name := fmt.Sprint(len(names), padding)
 		names = append(names, name)
 		text.WriteString(callBy(name))
 	}
@@ -171,7 +173,7 @@ func checkEvents(t *testing.T, batches ...batch) {
 			k := &keeper{event: func(e *normalize.Event) {
 				synctest.Wait()
 				if seen < len(b.names) && !isCallBy(e, b.names[seen]) {
-					t.Errorf("the event of %s has the id %q, the caller %q and the resources %v",
+					t.Errorf("the event of %.20s has the id %.20q, the caller %.20q and the resources %.20q",
 						b.names[seen], e.ID, e.Principal.Name, e.Resources)
 				}
 				seen++
