@@ -1,3 +1,9 @@
+// This file says why a rule did not match, by reading OPA's trace.
+//
+// A trace is a flat list of steps. OPA opens a query for each definition that it enters, and each step
+// carries the id of its query and of that query's parent. So a definition's own steps share an id, and
+// the helpers that it uses are the queries whose parent it is.
+
 package rules
 
 import (
@@ -13,7 +19,10 @@ import (
 
 // A Miss is the line at which one definition stopped holding.
 type Miss struct {
-	Place, Line string
+	// Place is "file:line".
+	Place string
+	// Line is the Rego that stands there.
+	Line string
 	// Values are the inputs that the line names, such as `input.action is "ListUsers"`.
 	Values []string
 	// Causes are the misses of the helpers that the line relies on.
@@ -23,76 +32,107 @@ type Miss struct {
 var inputReference = regexp.MustCompile(`\binput(\.\w+)+`)
 
 // Explain evaluates one rule, even a disabled one, and says where each of its definitions that did not match stopped.
+// It keeps nothing of the event, and what it returns shares no memory with it.
 func (s *Set) Explain(r *Rule, e *normalize.Event) (Result, []Miss) {
 	input, err := wholeInput(e)
 	if err != nil {
-		return Result{r, nil, err}, nil
+		return Result{Rule: r, Err: err}, nil
 	}
-	trace := topdown.NewBufferTracer()
-	matches, err := s.NewEvaluator().run(r, input, trace)
-	if err != nil || len(*trace) == 0 {
-		return Result{r, nil, err}, nil
+	tracer := topdown.NewBufferTracer()
+	matches, err := s.NewEvaluator().run(r, input, tracer)
+	trace := *tracer
+	if err != nil || len(trace) == 0 {
+		return Result{Rule: r, Err: err}, nil
 	}
-	return Result{r, matches, nil}, misses(*trace, (*trace)[0].QueryID, input)
+	return Result{Rule: r, Matches: matches}, missesUnder(trace[0].QueryID, trace, input)
 }
 
-// misses returns those of the definitions that one query entered.
-func misses(events []*topdown.Event, parent uint64, input *ast.Term) (found []Miss) {
-	for i, entered := range events {
-		rule, ok := entered.Node.(*ast.Rule)
-		if !ok || entered.Op != topdown.EnterOp || entered.ParentID != parent || rule.Ref().String() == listedFunction {
+// missesUnder returns a miss for each definition that the parent query entered and that did not hold.
+func missesUnder(parent uint64, trace []*topdown.Event, input *ast.Term) []Miss {
+	var misses []Miss
+	for i, step := range trace {
+		definition, ok := step.Node.(*ast.Rule)
+		if !ok || step.Op != topdown.EnterOp || step.ParentID != parent {
 			continue
 		}
-		// Of all the expressions that failed, the one furthest into the body is what stopped it.
-		var (
-			failed *ast.Expr
-			began  int
-			during []*topdown.Event
-			held   bool
-		)
-		for j, event := range events[i:] {
-			expr, isExpr := event.Node.(*ast.Expr)
-			switch {
-			case event.QueryID != entered.QueryID:
-			case event.Op == topdown.ExitOp:
-				held = true
-			case isExpr && event.Op == topdown.EvalOp:
-				began = i + j
-			case isExpr && event.Op == topdown.FailOp && (failed == nil || expr.Index > failed.Index):
-				failed, during = expr, events[began:i+j]
+		if definition.Ref().String() == listedFunction {
+			continue // The caller's miss shows the operation, which says more than this function's lines.
+		}
+		failed, attempt := furthestFailure(trace, i)
+		if failed == nil || failed.Location == nil {
+			continue
+		}
+		miss := missAt(definition, failed, input)
+		if !failed.Negated { // A line with "not" fails because its helper held, which is no miss.
+			miss.Causes = missesUnder(step.QueryID, attempt, input)
+		}
+		misses = append(misses, miss)
+	}
+	return misses
+}
+
+// furthestFailure returns the expression that stopped the definition entered at trace[entered], and the
+// steps of the attempt in which it failed. It returns nil if the definition held. OPA backtracks, so many
+// expressions may fail: the one furthest into the body is the one that it never got past.
+func furthestFailure(trace []*topdown.Event, entered int) (failed *ast.Expr, attempt []*topdown.Event) {
+	attemptStart := 0
+	for i := entered; i < len(trace); i++ {
+		step := trace[i]
+		if step.QueryID != trace[entered].QueryID {
+			continue
+		}
+		if step.Op == topdown.ExitOp {
+			return nil, nil
+		}
+		expr, ok := step.Node.(*ast.Expr)
+		if !ok {
+			continue
+		}
+		switch step.Op {
+		case topdown.EvalOp:
+			attemptStart = i
+		case topdown.FailOp:
+			if failed == nil || expr.Index > failed.Index {
+				failed = expr
+				attempt = trace[attemptStart:i]
 			}
 		}
-		if held || failed == nil || failed.Location == nil {
-			continue
-		}
-		m := missAt(rule, failed, input)
-		if !failed.Negated {
-			m.Causes = misses(during, entered.QueryID, input)
-		}
-		found = append(found, m)
 	}
-	return found
+	return failed, attempt
 }
 
-func missAt(rule *ast.Rule, failed *ast.Expr, input *ast.Term) Miss {
-	m := Miss{Place: place(failed.Location), Line: oneLine(string(failed.Location.Text))}
-	// The compiler splits a line into several expressions, so the line is taken from the source.
-	lines := strings.Split(string(rule.Location.Text), "\n")
-	if n := failed.Location.Row - rule.Location.Row; n >= 0 && n < len(lines) {
-		m.Line = oneLine(lines[n])
-	}
-	names := inputReference.FindAllString(m.Line, -1)
+func missAt(definition *ast.Rule, failed *ast.Expr, input *ast.Term) Miss {
+	miss := Miss{Place: place(failed.Location), Line: sourceLine(definition, failed)}
+	names := inputReference.FindAllString(miss.Line, -1)
 	if failed.IsCall() && failed.Operator().String() == listedFunction {
 		names = append(names, "input.cloud", "input.service", "input.action")
 	}
 	for _, name := range slices.Compact(names) {
-		text := "absent"
-		if ref, err := ast.ParseRef(name); err == nil {
-			if value, err := input.Value.Find(ref[1:]); err == nil {
-				text = value.String()
-			}
-		}
-		m.Values = append(m.Values, name+" is "+text)
+		miss.Values = append(miss.Values, name+" is "+valueText(input, name))
 	}
-	return m
+	return miss
+}
+
+// sourceLine returns the whole line of an expression, since the compiler splits one line into several expressions.
+func sourceLine(definition *ast.Rule, expr *ast.Expr) string {
+	lines := strings.Split(string(definition.Location.Text), "\n")
+	n := expr.Location.Row - definition.Location.Row
+	if n < 0 || n >= len(lines) {
+		return oneLine(string(expr.Location.Text))
+	}
+	return oneLine(lines[n])
+}
+
+// valueText returns the value of a reference such as input.action, as Rego writes it.
+func valueText(input *ast.Term, reference string) string {
+	const absent = "absent"
+	ref, err := ast.ParseRef(reference)
+	if err != nil {
+		return absent
+	}
+	value, err := input.Value.Find(ref[1:])
+	if err != nil {
+		return absent
+	}
+	return value.String()
 }

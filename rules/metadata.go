@@ -1,3 +1,5 @@
+// This file finds the rules among the modules, and reads and checks what their METADATA blocks say.
+
 package rules
 
 import (
@@ -5,10 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"reflect"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -18,26 +18,33 @@ import (
 	"github.com/tracewarden/tracewarden/internal/strictyaml"
 )
 
+// These apply where the metadata says nothing.
 const (
 	defaultMessage = "{who} {did} in {where}"
-	maxWindow      = 24 * time.Hour
+	defaultPeriod  = time.Hour
 )
+
+// rulePackageParts is the length of a rule's package path: data, detections and the id.
+const rulePackageParts = 3
 
 var (
 	placeholder = regexp.MustCompile(`\{([^{}]*)\}`)
 	techniqueID = regexp.MustCompile(`^T\d{4}(\.\d{3})?$`)
 )
 
-// metadata is a rule's METADATA block. OPA itself ignores keys that it does not know.
+// metadata is a rule's METADATA block. It is decoded here, and strictly, because OPA ignores misspelt keys.
 type metadata struct {
-	Title            string `yaml:"title"`
-	Description      string `yaml:"description"`
-	Scope            any    `yaml:"scope"`
-	Authors          any    `yaml:"authors"`
-	Organizations    any    `yaml:"organizations"`
-	RelatedResources any    `yaml:"related_resources"`
-	Entrypoint       any    `yaml:"entrypoint"`
-	Custom           struct {
+	Title       string `yaml:"title"`
+	Description string `yaml:"description"`
+
+	// These are OPA's own keys. They are allowed, and not used.
+	Scope            any `yaml:"scope"`
+	Authors          any `yaml:"authors"`
+	Organizations    any `yaml:"organizations"`
+	RelatedResources any `yaml:"related_resources"`
+	Entrypoint       any `yaml:"entrypoint"`
+
+	Custom struct {
 		Severity Severity       `yaml:"severity"`
 		Attack   []string       `yaml:"attack"`
 		Message  string         `yaml:"message"`
@@ -49,28 +56,65 @@ type metadata struct {
 	} `yaml:"custom"`
 }
 
-// metadataText returns the YAML above a module's package line, on the lines it has in the file.
-func metadataText(m *ast.Module) (text string, row int) {
-	var yaml strings.Builder
-	last := 0
-	for _, c := range m.Comments {
-		switch at := c.Location.Row; {
-		case at > m.Package.Location.Row:
-		case row == 0 && strings.TrimSpace(string(c.Text)) == "METADATA":
-			row, last = at, at
-			yaml.WriteString(strings.Repeat("\n", at))
-		case row > 0 && at == last+1:
-			last = at
-			yaml.WriteString(strings.TrimRight(string(c.Text), "\r") + "\n")
-		}
+// readRules returns the rules that the modules define, sorted by id, with only their metadata filled in.
+func readRules(modules map[string]*ast.Module, techniques map[string]Technique) ([]*Rule, error) {
+	packages, err := rulePackages(modules)
+	if err != nil {
+		return nil, err
 	}
-	return yaml.String(), row
+	var (
+		rules []*Rule
+		errs  []error
+	)
+	for _, id := range slices.Sorted(maps.Keys(packages)) {
+		r, err := readRule(id, packages[id], techniques)
+		if err != nil {
+			errs = append(errs, err)
+			continue
+		}
+		r.number = len(rules)
+		rules = append(rules, r)
+	}
+	return rules, errors.Join(errs...)
 }
 
-func describe(id string, modules []*ast.Module, attack map[string]Technique) (*Rule, error) {
+// rulePackages returns the modules of each rule, by its id. It refuses what looks like a rule in another package.
+func rulePackages(modules map[string]*ast.Module) (map[string][]*ast.Module, error) {
+	packages := map[string][]*ast.Module{}
+	for _, file := range slices.Sorted(maps.Keys(modules)) {
+		m := modules[file]
+		name := strings.TrimPrefix(m.Package.Path.String(), "data.")
+		if isTestFile(file) || strings.HasSuffix(name, "_test") {
+			continue
+		}
+		id, underDetections := strings.CutPrefix(name, "detections.")
+		if underDetections && len(m.Package.Path) == rulePackageParts {
+			packages[id] = append(packages[id], m)
+			continue
+		}
+		if underDetections || definesMatch(m) {
+			at := place(m.Package.Location)
+			return nil, fmt.Errorf("%s: a rule's package is detections.ID, or it would never run", at)
+		}
+	}
+	return packages, nil
+}
+
+// definesMatch reports whether a module has something named match that is not a function.
+func definesMatch(m *ast.Module) bool {
+	for _, d := range m.Rules {
+		if d.Head.Ref().String() == matchName && len(d.Head.Args) == 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// readRule makes a rule from the first of its modules that has a METADATA block.
+func readRule(id string, modules []*ast.Module, techniques map[string]Technique) (*Rule, error) {
 	for _, m := range modules {
-		text, row := metadataText(m)
-		if row == 0 {
+		text, row, found := metadataBlock(m)
+		if !found {
 			continue
 		}
 		file := m.Package.Location.File
@@ -78,34 +122,67 @@ func describe(id string, modules []*ast.Module, attack map[string]Technique) (*R
 		if err := strictyaml.Unmarshal(file, []byte(text), &meta); err != nil {
 			return nil, err
 		}
-		custom := meta.Custom
-		r := &Rule{
-			ID: id, File: file, Title: meta.Title, Description: oneLine(meta.Description),
-			Severity: custom.Severity, Message: cmp.Or(oneLine(custom.Message), defaultMessage),
-			Benign: oneLine(custom.Benign), Next: oneLine(custom.Next),
-			Group: custom.Group, Settings: custom.Settings, Clouds: custom.Clouds,
-		}
-		for _, id := range custom.Attack {
-			t := attack[id]
-			t.ID = id
-			r.Attack = append(r.Attack, t)
-		}
-		if r.Group.Per == 0 && r.Group.Within == 0 {
-			r.Group.Per = time.Hour
-		}
-		if err := r.check(); err != nil {
+		r := meta.rule(id, file, techniques)
+		if err := r.checkMetadata(); err != nil {
 			return nil, fmt.Errorf("%s:%d: %w", file, row, err)
 		}
 		return r, nil
 	}
-	return nil, fmt.Errorf("%s: the rule needs a # METADATA block above its package line, with title and custom.severity", place(modules[0].Package.Location))
+	const needed = "a # METADATA block above its package line, with title and custom.severity"
+	return nil, fmt.Errorf("%s: the rule needs %s", place(modules[0].Package.Location), needed)
 }
 
-func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
+// metadataBlock returns the YAML above a module's package line, and the row of its "# METADATA".
+// Empty lines come before the YAML, so that its errors give the file's line numbers.
+func metadataBlock(m *ast.Module) (text string, row int, found bool) {
+	start := slices.IndexFunc(m.Comments, func(c *ast.Comment) bool {
+		return c.Location.Row <= m.Package.Location.Row && strings.TrimSpace(string(c.Text)) == "METADATA"
+	})
+	if start < 0 {
+		return "", 0, false
+	}
+	row = m.Comments[start].Location.Row
 
-func place(l *ast.Location) string { return l.File + ":" + strconv.Itoa(l.Row) }
+	var yaml strings.Builder
+	yaml.WriteString(strings.Repeat("\n", row))
+	nextRow := row + 1
+	for _, c := range m.Comments[start+1:] {
+		if c.Location.Row == nextRow && nextRow <= m.Package.Location.Row {
+			yaml.WriteString(strings.TrimRight(string(c.Text), "\r") + "\n")
+			nextRow++
+		}
+	}
+	return yaml.String(), row, true
+}
 
-func (r *Rule) check() error {
+// rule returns the rule that the metadata describes, with the defaults filled in.
+func (meta *metadata) rule(id, file string, techniques map[string]Technique) *Rule {
+	custom := meta.Custom
+	r := &Rule{
+		ID:          id,
+		File:        file,
+		Title:       meta.Title,
+		Description: oneLine(meta.Description),
+		Severity:    custom.Severity,
+		Message:     cmp.Or(oneLine(custom.Message), defaultMessage),
+		Benign:      oneLine(custom.Benign),
+		Next:        oneLine(custom.Next),
+		Group:       custom.Group,
+		Settings:    custom.Settings,
+		Clouds:      custom.Clouds,
+	}
+	for _, attackID := range custom.Attack {
+		technique := techniques[attackID]
+		technique.ID = attackID
+		r.Attack = append(r.Attack, technique)
+	}
+	if r.Group.Per == 0 && r.Group.Within == 0 {
+		r.Group.Per = defaultPeriod
+	}
+	return r
+}
+
+func (r *Rule) checkMetadata() error {
 	if r.Title == "" || r.Severity == 0 {
 		return errors.New("the metadata needs title and custom.severity")
 	}
@@ -121,86 +198,10 @@ func (r *Rule) check() error {
 	}
 	known := []string{"who", "did", "where", "address", "detail", "count", "distinct"}
 	for _, found := range placeholder.FindAllStringSubmatch(r.Message, -1) {
-		if !slices.Contains(known, found[1]) {
-			return fmt.Errorf("message: %s is not one of {%s}", found[0], strings.Join(known, "}, {"))
+		name := found[1]
+		if !slices.Contains(known, name) {
+			return fmt.Errorf("message: {%s} is not one of {%s}", name, strings.Join(known, "}, {"))
 		}
 	}
 	return r.Group.check()
-}
-
-func (g *Group) check() error {
-	for _, name := range g.By {
-		if name != "principal" && name != "origin" && eventfield.Named(name) == nil {
-			return fmt.Errorf("group.by: %q is not principal, origin or an input field", name)
-		}
-	}
-	thresholds := 0
-	for _, n := range []int{g.Count, g.Distinct, len(g.Sequence)} {
-		if n < 0 {
-			return errors.New("group: a threshold is at least 1")
-		}
-		thresholds += min(n, 1)
-	}
-	for _, stage := range g.Sequence {
-		if len(stage) == 0 || slices.Min(slices.Collect(maps.Values(stage))) < 1 {
-			return errors.New("group.sequence: a stage maps steps to counts of at least 1, such as {failure: 5}")
-		}
-	}
-	switch window := g.Per + g.Within; {
-	case g.Per != 0 && g.Within != 0:
-		return errors.New("group: give per or within, not both")
-	case window < time.Second || window > maxWindow || window%time.Second != 0:
-		return errors.New("group: the window is whole seconds from 1s to 24h, such as 15m")
-	case g.Per != 0 && thresholds > 0:
-		return errors.New("group: count, distinct and sequence need within")
-	case g.Within != 0 && thresholds != 1:
-		return errors.New("group: within needs exactly one of count, distinct and sequence")
-	}
-	return nil
-}
-
-// Tuning changes one rule without editing it. Zero values change nothing.
-type Tuning struct {
-	Enabled  *bool    `yaml:"enabled"`
-	Severity Severity `yaml:"severity"`
-	// Threshold replaces the group's count or distinct, or the count of a sequence's first step.
-	Threshold int `yaml:"threshold"`
-	// Window replaces the group's per or within.
-	Window   time.Duration  `yaml:"window"`
-	Settings map[string]any `yaml:"settings"`
-}
-
-func (r *Rule) tune(t Tuning) error {
-	r.Disabled = t.Enabled != nil && !*t.Enabled
-	r.Severity = cmp.Or(t.Severity, r.Severity)
-	g := &r.Group
-	if g.Per != 0 {
-		g.Per = cmp.Or(t.Window, g.Per)
-	} else {
-		g.Within = cmp.Or(t.Window, g.Within)
-	}
-	switch {
-	case t.Threshold == 0:
-	case g.Count > 0:
-		g.Count = t.Threshold
-	case g.Distinct > 0:
-		g.Distinct = t.Threshold
-	case len(g.Sequence) > 0 && len(g.Sequence[0]) == 1:
-		for step := range g.Sequence[0] {
-			g.Sequence[0][step] = t.Threshold
-		}
-	default:
-		return errors.New("the rule has no threshold")
-	}
-	for _, name := range slices.Sorted(maps.Keys(t.Settings)) {
-		standard, ok := r.Settings[name]
-		if !ok {
-			return fmt.Errorf("the rule has no setting %q%s", name, strictyaml.Suggest(name, slices.Sorted(maps.Keys(r.Settings))))
-		}
-		if reflect.TypeOf(standard) != reflect.TypeOf(t.Settings[name]) {
-			return fmt.Errorf("the setting %s takes a value like %v", name, standard)
-		}
-		r.Settings[name] = t.Settings[name]
-	}
-	return g.check()
 }

@@ -1,14 +1,10 @@
-// Package rules loads, checks, routes and evaluates detections written in Rego.
-//
-// Start with [Load], then make one [Evaluator] for each goroutine. A detection
-// is a package under data.detections whose set "match" is not empty for the
-// events it reports. The package knows no cloud and no rule by name.
+// This file declares a rule as its users see it.
+
 package rules
 
 import (
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 )
@@ -22,10 +18,11 @@ type Rule struct {
 	Attack      []Technique `json:"attack,omitempty"`
 	// Message is the alert's sentence, with placeholders such as {who}.
 	Message string `json:"message"`
-	// Benign names the known harmless causes, and Next says what to do about an alert.
+	// Benign names the known harmless causes.
 	Benign string `json:"benign,omitempty"`
-	Next   string `json:"next,omitempty"`
-	Group  Group  `json:"group"`
+	// Next says what to do about an alert.
+	Next  string `json:"next,omitempty"`
+	Group Group  `json:"group"`
 	// Settings are what the rule reads from data.config.settings[ID].
 	Settings map[string]any `json:"settings,omitempty"`
 	// Clouds are those whose events the rule can match.
@@ -35,11 +32,14 @@ type Rule struct {
 	// Tables are those of data.operations that lead to the rule.
 	Tables []string `json:"tables,omitempty"`
 
-	index  int
-	query  ast.Body
+	// number is the rule's place in its set, and stands for it in the memo's keys.
+	number int
+	// query binds resultVar to the rule's set of matches.
+	query ast.Body
+	// The analysis finds these; see analysis.go.
 	routes []route
 	reads  []read
-	gates  [][]gate // of each definition
+	gates  [][]gate // one list for each definition
 }
 
 // A Technique is an entry of MITRE ATT&CK. Only the id is set if data.attack does not list it.
@@ -49,35 +49,6 @@ type Technique struct {
 	Parent   string `json:"parent,omitempty"` // the name of a sub-technique's technique
 	TacticID string `json:"tactic_id,omitempty"`
 	Tactic   string `json:"tactic,omitempty"`
-}
-
-// Group says which matches make one alert. Exactly one of Per and Within is set.
-type Group struct {
-	// By lists "principal", "origin" or input fields. With a match's key they name the group.
-	By []string `json:"by,omitempty" yaml:"by"`
-	// Keyed is set if the rule's code gives its matches a key.
-	Keyed bool `json:"keyed,omitempty"`
-	// Per gives one alert for each such period of UTC time.
-	Per time.Duration `json:"per,omitempty" yaml:"per"`
-	// Within gives one alert for each run of matches at most this far apart,
-	// if one stretch of this length meets Count, Distinct or Sequence.
-	Within   time.Duration `json:"within,omitempty" yaml:"within"`
-	Count    int           `json:"count,omitempty" yaml:"count"`
-	Distinct int           `json:"distinct,omitempty" yaml:"distinct"`
-	// Sequence lists stages in order. A stage says how often each of its steps must occur.
-	Sequence []map[string]int `json:"sequence,omitempty" yaml:"sequence"`
-}
-
-// A Match is one element of a rule's "match" set. All fields are optional.
-type Match struct {
-	// Key separates groups, and Distinct is the value that Group.Distinct counts.
-	Key, Distinct string
-	// Step names the event's part in Group.Sequence.
-	Step string
-	// Detail fills the message's {detail}.
-	Detail string
-	// Note, if set, has the event counted under this text instead of alerted on.
-	Note string
 }
 
 // Severity orders alerts.
@@ -91,8 +62,10 @@ const (
 	Critical
 )
 
+// severityNames is indexed by severity. Zero means that none is set, and has no name.
 func severityNames() []string { return []string{"", "low", "medium", "high", "critical"} }
 
+// String returns the severity's name, such as "high".
 func (s Severity) String() string { return severityNames()[s] }
 
 // MarshalText writes the severity's name.
@@ -101,7 +74,7 @@ func (s Severity) MarshalText() ([]byte, error) { return []byte(s.String()), nil
 // UnmarshalText reads a severity's name.
 func (s *Severity) UnmarshalText(name []byte) error {
 	i := slices.Index(severityNames(), string(name))
-	if i < 1 {
+	if i < int(Low) {
 		return fmt.Errorf("severity %q is not low, medium, high or critical", name)
 	}
 	*s = Severity(i)

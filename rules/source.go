@@ -1,3 +1,5 @@
+// This file reads and parses the sources' files, and lays each source over those before it.
+
 package rules
 
 import (
@@ -6,13 +8,12 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
+	"math"
 	"path"
 	"runtime"
-	"slices"
 	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
-	"go.yaml.in/yaml/v3"
 	"golang.org/x/sync/errgroup"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -26,160 +27,133 @@ type Source struct {
 	FS   fs.FS
 }
 
-// A tree is the content of several sources, each laid over those before it.
-type tree struct {
-	modules map[string]*ast.Module // by file
-	sources map[string]int         // the index of each file's source
-	data    map[string]any
+// A sourceTree is the content of several sources, each laid over those before it.
+type sourceTree struct {
+	modules  map[string]*ast.Module // by file name
+	sourceOf map[string]int         // the index of each module's source, by file name
+	data     map[string]any
 }
 
 // A sourceFile is a module or a data file.
 type sourceFile struct {
-	name   string
-	module *ast.Module
+	name   string      // with the source's name before it
+	module *ast.Module // nil for a data file
 	data   map[string]any
-	err    error
 }
 
-func isTest(file string) bool { return strings.HasSuffix(file, "_test.rego") }
+// noTests is the firstTested that leaves out every source's tests.
+const noTests = math.MaxInt
 
-// readTree reads tests only from the sources from index firstTested on.
-func readTree(sources []Source, firstTested int) (*tree, error) {
-	t := &tree{modules: map[string]*ast.Module{}, sources: map[string]int{}, data: map[string]any{}}
+// readTree reads the sources in order. It reads tests only in those from index firstTested on.
+func readTree(sources []Source, firstTested int) (*sourceTree, error) {
+	tree := &sourceTree{
+		modules:  map[string]*ast.Module{},
+		sourceOf: map[string]int{},
+		data:     map[string]any{},
+	}
 	capabilities := sandbox()
 	for i, source := range sources {
-		files, err := source.read(capabilities, i >= firstTested)
+		withTests := i >= firstTested
+		files, err := source.read(capabilities, withTests)
 		if err != nil {
 			return nil, err
 		}
-		replaced := map[string]bool{}
-		for _, f := range files {
-			if f.module != nil && !isTest(f.name) {
-				replaced[f.module.Package.Path.String()] = true
-			}
-		}
-		maps.DeleteFunc(t.modules, func(_ string, m *ast.Module) bool { return replaced[m.Package.Path.String()] })
-		for _, f := range files {
-			if merge(t.data, f.data); f.module != nil {
-				t.modules[f.name], t.sources[f.name] = f.module, i
-			}
-		}
+		tree.overlay(files, i)
 	}
-	return t, nil
+	return tree, nil
 }
 
-func (s Source) read(capabilities *ast.Capabilities, tests bool) ([]*sourceFile, error) {
-	var (
-		files   []*sourceFile
-		parsers errgroup.Group
-	)
+// overlay adds the files of one source. A package that they define replaces
+// the earlier one of its name, though a test alone replaces nothing. Data merges.
+func (t *sourceTree) overlay(files []sourceFile, sourceIndex int) {
+	replaced := map[string]bool{}
+	for _, f := range files {
+		if f.module != nil && !isTestFile(f.name) {
+			replaced[f.module.Package.Path.String()] = true
+		}
+	}
+	maps.DeleteFunc(t.modules, func(_ string, m *ast.Module) bool { return replaced[m.Package.Path.String()] })
+
+	for _, f := range files {
+		if f.module == nil {
+			merge(t.data, f.data)
+			continue
+		}
+		t.modules[f.name] = f.module
+		t.sourceOf[f.name] = sourceIndex
+	}
+}
+
+// read parses the source's files on all cores. Its error names every file that is wrong, in the order of the files.
+func (s Source) read(capabilities *ast.Capabilities, withTests bool) ([]sourceFile, error) {
+	names, listErr := s.list(withTests)
+	files := make([]sourceFile, len(names))
+	errs := make([]error, len(names))
+	var parsers errgroup.Group
 	parsers.SetLimit(runtime.GOMAXPROCS(0))
+	for i, name := range names {
+		parsers.Go(func() error {
+			files[i], errs[i] = s.parse(name, capabilities)
+			return nil
+		})
+	}
+	_ = parsers.Wait() // It would give only the first error, so they are collected in errs.
+	return files, errors.Join(listErr, errors.Join(errs...))
+}
+
+// list returns the names of the modules and data files that are not hidden.
+// With an error, it returns those that it had found by then.
+func (s Source) list(withTests bool) ([]string, error) {
+	var names []string
 	err := fs.WalkDir(s.FS, ".", func(name string, entry fs.DirEntry, err error) error {
-		switch {
-		case err != nil:
+		if err != nil {
+			// The wrapper that is taken off names the file without its source.
 			return fmt.Errorf("%s: %w", path.Join(s.Name, name), errors.Unwrap(err))
-		case name != "." && strings.HasPrefix(entry.Name(), "."):
-			if entry.IsDir() {
-				return fs.SkipDir
-			}
-		case entry.IsDir() || (isTest(name) && !tests):
-		case slices.Contains([]string{".rego", ".yaml", ".yml", ".json"}, path.Ext(name)):
-			f := &sourceFile{name: path.Join(s.Name, name)}
-			files = append(files, f)
-			parsers.Go(func() error {
-				f.err = f.parse(s.FS, name, capabilities)
-				return nil
-			})
+		}
+		hidden := name != "." && strings.HasPrefix(entry.Name(), ".")
+		if hidden && entry.IsDir() {
+			return fs.SkipDir
+		}
+		unwantedTest := isTestFile(name) && !withTests
+		if hidden || entry.IsDir() || unwantedTest {
+			return nil
+		}
+		switch path.Ext(name) {
+		case ".rego", ".yaml", ".yml", ".json":
+			names = append(names, name)
 		}
 		return nil
 	})
-	errs := []error{err, parsers.Wait()}
-	for _, f := range files {
-		errs = append(errs, f.err)
-	}
-	return files, errors.Join(errs...)
+	return names, err
 }
 
-func (f *sourceFile) parse(fsys fs.FS, name string, capabilities *ast.Capabilities) error {
-	text, err := fs.ReadFile(fsys, name)
-	if err == nil {
-		text, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), text)
-	}
+func isTestFile(name string) bool { return strings.HasSuffix(name, "_test.rego") }
+
+func (s Source) parse(name string, capabilities *ast.Capabilities) (sourceFile, error) {
+	f := sourceFile{name: path.Join(s.Name, name)}
+	text, err := readText(s.FS, name)
 	if err != nil {
-		return fmt.Errorf("%s: %w", f.name, err)
+		return f, fmt.Errorf("%s: %w", f.name, err)
 	}
 	if path.Ext(name) == ".rego" {
 		text = bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n"))
-		f.module, err = ast.ParseModuleWithOpts(f.name, string(text), ast.ParserOptions{Capabilities: capabilities, RegoVersion: ast.RegoV1})
-		return regoError(err)
+		options := ast.ParserOptions{Capabilities: capabilities, RegoVersion: ast.RegoV1}
+		f.module, err = ast.ParseModuleWithOpts(f.name, string(text), options)
+		return f, regoError(err)
 	}
-	var value any
-	if err := yaml.Unmarshal(text, &value); err != nil {
-		return fmt.Errorf("%s: %w", f.name, err)
+	f.data, err = parseData(text, path.Dir(name))
+	if err != nil {
+		return f, fmt.Errorf("%s: %w", f.name, err)
 	}
-	if value == nil {
-		return nil
-	}
-	value = withStringKeys(value)
-	for folder := path.Dir(name); folder != "."; folder = path.Dir(folder) {
-		value = map[string]any{path.Base(folder): value}
-	}
-	var ok bool
-	if f.data, ok = value.(map[string]any); !ok {
-		return fmt.Errorf("%s: a data file at the top of the rules folder holds keys with values", f.name)
-	}
-	return nil
+	return f, nil
 }
 
-// withStringKeys makes YAML's numeric keys, such as account ids, the strings that Rego data needs.
-func withStringKeys(value any) any {
-	switch v := value.(type) {
-	case map[any]any:
-		m := make(map[string]any, len(v))
-		for key, inner := range v {
-			m[fmt.Sprint(key)] = withStringKeys(inner)
-		}
-		return m
-	case map[string]any:
-		for key, inner := range v {
-			v[key] = withStringKeys(inner)
-		}
-	case []any:
-		for i, inner := range v {
-			v[i] = withStringKeys(inner)
-		}
+// readText reads a file. If it begins with a byte-order mark, that is dropped and the rest is converted to UTF-8.
+func readText(fsys fs.FS, name string) ([]byte, error) {
+	text, err := fs.ReadFile(fsys, name)
+	if err != nil {
+		return nil, err
 	}
-	return value
-}
-
-// merge lays src over dst. Objects merge; any other value, a list too, replaces.
-func merge(dst, src map[string]any) {
-	for key, value := range src {
-		inner, isObject := value.(map[string]any)
-		if existing, ok := dst[key].(map[string]any); ok && isObject {
-			merge(existing, inner)
-		} else {
-			dst[key] = value
-		}
-	}
-}
-
-// regoError gives each of OPA's errors as "file:line: message".
-func regoError(err error) error {
-	list, ok := errors.AsType[ast.Errors](err)
-	if !ok {
-		return err
-	}
-	var errs []error
-	for _, e := range list {
-		text := e.Message
-		if e.Details != nil {
-			text += "\n\t" + strings.Join(e.Details.Lines(), "\n\t")
-		}
-		if e.Location != nil {
-			text = place(e.Location) + ": " + text
-		}
-		errs = append(errs, errors.New(text))
-	}
-	return errors.Join(errs...)
+	text, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), text)
+	return text, err
 }
