@@ -1,8 +1,9 @@
+// This file lets a Rego test see the alerts that its rule raises, and not only its matches.
+
 package authoring
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -23,40 +24,56 @@ func Alerts(set *rules.Set) func(id string, records []byte) ([]byte, error) {
 			return nil, err
 		}
 		var items []json.RawMessage
-		if json.Unmarshal(records, &items) != nil {
+		if err := json.Unmarshal(records, &items); err != nil {
 			return nil, errors.New("the second argument is an array of records or events")
 		}
-		batch := engine.NewBatch(engine.Options{Rules: set}, 1)
-		for i, item := range items {
-			e, err := normalize.Parse(item)
-			if errors.Is(err, normalize.ErrNotRecord) {
-				e, err = decodeEvent(item, i)
-			}
-			if err != nil {
-				return nil, fmt.Errorf("item %d: %w", i, err)
-			}
-			batch.Handlers()[0].Event(&e, input.Place{File: "item", Line: i + 1})
+		alerts, err := scanItems(set, rule, items)
+		if err != nil {
+			return nil, err
 		}
-		groups, stats, err := batch.Finish()
-		if failure, failed := stats.Failures[id]; failed {
-			return nil, fmt.Errorf("item %d: %s", failure.At.Line-1, failure.Cause)
-		}
-		alerts := []*alert.Alert{}
-		for _, g := range groups {
-			if g.Rule == rule {
-				alerts = append(alerts, alert.New(g))
-			}
-		}
-		text, marshalErr := json.Marshal(alerts)
-		return text, cmp.Or(err, marshalErr)
+		return json.Marshal(alerts)
 	}
 }
 
-// decodeEvent reads an event in the schema. One with no id is no duplicate of another.
+// scanItems returns the alerts that one rule raises. Its errors count items from 0, as Rego does.
+func scanItems(set *rules.Set, rule *rules.Rule, items []json.RawMessage) ([]*alert.Alert, error) {
+	const workers = 1
+	batch := engine.NewBatch(engine.Options{Rules: set}, workers)
+	handler := batch.Handlers()[0]
+	for i, item := range items {
+		e, err := normalize.Parse(item)
+		if errors.Is(err, normalize.ErrNotRecord) {
+			e, err = decodeEvent(item, i)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("item %d: %w", i, err)
+		}
+		handler.Event(&e, input.Place{File: "item", Line: i + 1})
+	}
+
+	groups, stats, err := batch.Finish()
+	if failure, failed := stats.Failures[rule.ID]; failed {
+		return nil, fmt.Errorf("item %d: %s", failure.At.Line-1, failure.Cause)
+	}
+	if err != nil {
+		return nil, err
+	}
+	alerts := []*alert.Alert{} // The test must see an empty array, not null.
+	for _, g := range groups {
+		if g.Rule == rule {
+			alerts = append(alerts, alert.New(g))
+		}
+	}
+	return alerts, nil
+}
+
+// decodeEvent reads an event that is written in the schema. One with no id
+// gets one from its index, so that it is not taken for a duplicate of another.
 func decodeEvent(text []byte, index int) (normalize.Event, error) {
 	var whole struct {
 		normalize.Event
-		Request, Raw json.RawMessage
+		Request json.RawMessage
+		Raw     json.RawMessage
 	}
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.DisallowUnknownFields()
@@ -65,9 +82,13 @@ func decodeEvent(text []byte, index int) (normalize.Event, error) {
 	}
 	e := whole.Event
 	if e.Time.Unix() <= 0 {
-		return e, errors.New("the event has no time")
+		return normalize.Event{}, errors.New("the event has no time")
 	}
-	e.ID, e.Time = cmp.Or(e.ID, fmt.Sprint("item-", index)), e.Time.UTC()
-	e.Request, e.Raw = string(whole.Request), string(whole.Raw)
+	if e.ID == "" {
+		e.ID = fmt.Sprint("item-", index)
+	}
+	e.Time = e.Time.UTC()
+	e.Request = string(whole.Request)
+	e.Raw = string(whole.Raw)
 	return e, nil
 }

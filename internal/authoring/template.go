@@ -1,3 +1,5 @@
+// This file writes the skeleton of a new rule and its test.
+
 package authoring
 
 import (
@@ -12,6 +14,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 )
 
+// In the templates, TITLE and ID stand for the rule's title and id.
 const ruleTemplate = `# METADATA
 # title: TITLE
 # description: Say what happened, and why it matters.
@@ -66,9 +69,12 @@ var ruleID = regexp.MustCompile(`^[a-z][a-z0-9_]*$`)
 // New writes a rule and its test into a folder, and returns their paths. It overwrites nothing.
 func New(folder, id string) (paths []string, err error) {
 	if !ruleID.MatchString(id) || strings.HasSuffix(id, "_test") || ast.IsKeyword(id) {
-		return nil, fmt.Errorf("%q is no rule id: use lower-case letters, digits and _, as in user_deleted, and no Rego keyword or final _test", id)
+		const advice = "use lower-case letters, digits and _, as in user_deleted, and no Rego keyword or final _test"
+		return nil, fmt.Errorf("%q is no rule id: %s", id, advice)
 	}
-	paths = []string{filepath.Join(folder, id+".rego"), filepath.Join(folder, id+"_test.rego")}
+	rulePath := filepath.Join(folder, id+".rego")
+	testPath := filepath.Join(folder, id+"_test.rego")
+	paths = []string{rulePath, testPath}
 	for _, path := range paths {
 		if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
 			return nil, fmt.Errorf("%s exists already", path)
@@ -77,10 +83,18 @@ func New(folder, id string) (paths []string, err error) {
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return nil, err
 	}
+	ruleErr := os.WriteFile(rulePath, fill(ruleTemplate, id), 0o666)
+	testErr := os.WriteFile(testPath, fill(testTemplate, id), 0o666)
+	return paths, errors.Join(ruleErr, testErr)
+}
+
+// fill replaces ID only after a dot or between quotes, so that names such as eventID stay as they are.
+func fill(template, id string) []byte {
 	title := strings.ToUpper(id[:1]) + strings.ReplaceAll(id[1:], "_", " ")
-	fill := strings.NewReplacer("TITLE", title, ".ID", "."+id, `"ID"`, `"`+id+`"`)
-	return paths, errors.Join(
-		os.WriteFile(paths[0], []byte(fill.Replace(ruleTemplate)), 0o666),
-		os.WriteFile(paths[1], []byte(fill.Replace(testTemplate)), 0o666),
+	replacer := strings.NewReplacer(
+		"TITLE", title,
+		".ID", "."+id,
+		`"ID"`, `"`+id+`"`,
 	)
+	return []byte(replacer.Replace(template))
 }
