@@ -15,8 +15,14 @@ import (
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
-// maxActionsShown is how many of a node's operations the tree names.
-const maxActionsShown = 8
+const (
+	// maxActionsShown is how many of a node's operations the tree names.
+	maxActionsShown = 8
+	// maxAddressesShown is how many of a node's addresses the tree names.
+	maxAddressesShown = 3
+	// maxUnusedShown is how many sessions are drawn one by one under a node that used none of them.
+	maxUnusedShown = 8
+)
 
 // Lines draws the trees.
 func Lines(trees []*Node, style output.Style) []string {
@@ -35,22 +41,22 @@ type drawing struct {
 	lines []string
 }
 
+// node draws a node and all below it. Its first line starts with branch, and the others with indent.
 func (d *drawing) node(n *Node, branch, indent string) {
 	name, about := title(n)
 	d.lines = append(d.lines, branch+d.style.Bold(printable.Text(name))+"  "+printable.Text(about))
 
-	// Sessions that were never used are one line together, unless they are all there is.
-	sessions := slices.DeleteFunc(slices.Clone(n.Sessions), unused)
-	if len(sessions) == 0 && len(n.Sessions) <= maxActionsShown {
-		sessions = n.Sessions
-	}
+	sessions := sessionsToDraw(n)
 	margin := indent + "   "
 	if len(sessions) > 0 {
 		margin = indent + "│  "
 	}
-	for _, line := range d.style.Indented(runewidth.StringWidth(margin)).Labelled(facts(n, len(n.Sessions)-len(sessions))) {
+	style := d.style.Indented(runewidth.StringWidth(margin))
+	leftOut := len(n.Sessions) - len(sessions)
+	for _, line := range style.Labelled(facts(n, leftOut)) {
 		d.lines = append(d.lines, margin+line)
 	}
+
 	for i, session := range sessions {
 		if i+1 < len(sessions) {
 			d.node(session, indent+"├─ ", indent+"│  ")
@@ -60,44 +66,59 @@ func (d *drawing) node(n *Node, branch, indent string) {
 	}
 }
 
-func unused(n *Node) bool { return len(n.Sessions) == 0 && n.Activity != nil && n.Activity.Calls == 0 }
+// sessionsToDraw leaves out the sessions that were never used, unless they are few and all that there is.
+func sessionsToDraw(n *Node) []*Node {
+	used := slices.DeleteFunc(slices.Clone(n.Sessions), unused)
+	if len(used) == 0 && len(n.Sessions) <= maxUnusedShown {
+		return n.Sessions
+	}
+	return used
+}
 
+func unused(n *Node) bool {
+	return len(n.Sessions) == 0 && n.Activity != nil && n.Activity.Calls == 0
+}
+
+// title returns what a node is called, and what it is and where.
 func title(n *Node) (name, about string) {
 	p := &n.Principal
-	name, about = alert.Name(p), string(p.Kind)
+	name = alert.Name(p)
+	about = string(p.Kind)
 	switch {
 	case p.Role != "":
-		name, about = strings.TrimSuffix(p.Role+"/"+p.Session, "/"), about+" session"
+		name = strings.TrimSuffix(p.Role+"/"+p.Session, "/")
+		about += " session"
 	case n.Hop != nil && p.Session == "":
 		about = "temporary credentials"
 	}
+	// The name of a caller who is known only by account has that account in it already.
 	if p.Account != "" && p.Kind != normalize.KindAccount {
 		about += " in " + alert.Where(n.Cloud, p.Account)
 	}
 	return name, about
 }
 
-func facts(n *Node, unusedSessions int) (lines []output.Line) {
-	add := func(label, text string) { lines = append(lines, output.Line{Label: label, Text: text}) }
+// facts returns the labelled lines under a node's title.
+func facts(n *Node, unusedSessions int) []output.Line {
+	var lines []output.Line
+	add := func(label, text string) {
+		lines = append(lines, output.Line{Label: label, Text: text})
+	}
 	if n.Gap != "" {
-		add("origin", "incomplete: "+map[string]string{
-			"missing":   "the logs do not hold this session's grant",
-			"ambiguous": "more than one caller fits this session",
-			"circular":  "the grants form a circle",
-			"foreign":   "only that account's own logs name the caller",
-		}[n.Gap])
+		add("origin", "incomplete: "+gapText(n.Gap))
 	}
-	if h := n.Hop; h != nil {
-		add("taken", hopText(h))
+	if n.Hop != nil {
+		add("taken", hopText(n.Hop))
 	}
-	if id := n.Principal.SourceIdentity; id != "" {
-		add("source", id)
+	if n.Principal.SourceIdentity != "" {
+		add("source", n.Principal.SourceIdentity)
 	}
 	if a := n.Activity; a != nil {
 		if a.Event != nil {
-			add("event", fmt.Sprintf("%s: %s at %s", a.Event.ID, alert.Did(a.Event), a.Event.Time.Format(time.DateTime)))
+			add("event", eventText(a.Event))
 		}
-		if add("calls", callsText(a)); a.Calls > 0 {
+		add("calls", callsText(a))
+		if a.Calls > 0 {
 			add("did", actionsText(a.Actions))
 		}
 	}
@@ -105,6 +126,20 @@ func facts(n *Node, unusedSessions int) (lines []output.Line) {
 		add("unused", output.Count(unusedSessions, "more session")+" with no calls logged")
 	}
 	return lines
+}
+
+func gapText(gap string) string {
+	switch gap {
+	case "missing":
+		return "the logs do not hold this session's grant"
+	case "ambiguous":
+		return "more than one caller fits this session"
+	case "circular":
+		return "the grants form a circle"
+	case "foreign":
+		return "only that account's own logs name the caller"
+	}
+	return ""
 }
 
 func hopText(h *normalize.Hop) string {
@@ -115,13 +150,28 @@ func hopText(h *normalize.Hop) string {
 	if h.Address != "" {
 		parts = append(parts, "from "+h.Address)
 	}
-	parts = append(parts, "MFA "+strings.ReplaceAll(string(cmp.Or(h.MFA, normalize.MFAUnknown)), "_", " "), "linked by "+map[string]string{
-		"access_key": "key " + h.To.AccessKeyID,
-		"session":    "session name and time",
-		"assumed_by": "the user id in assumed_by",
-		"record":     "the record itself",
-	}[h.Link])
+	mfa := cmp.Or(h.MFA, normalize.MFAUnknown)
+	parts = append(parts, "MFA "+strings.ReplaceAll(string(mfa), "_", " "))
+	parts = append(parts, "linked by "+linkText(h))
 	return strings.Join(parts, ", ")
+}
+
+func linkText(h *normalize.Hop) string {
+	switch h.Link {
+	case "access_key":
+		return "key " + h.To.AccessKeyID
+	case "session":
+		return "session name and time"
+	case "assumed_by":
+		return "the user id in assumed_by"
+	case "record":
+		return "the record itself"
+	}
+	return ""
+}
+
+func eventText(e *normalize.Event) string {
+	return fmt.Sprintf("%s: %s at %s", e.ID, alert.Did(e), e.Time.Format(time.DateTime))
 }
 
 func callsText(a *Activity) string {
@@ -129,14 +179,17 @@ func callsText(a *Activity) string {
 		return "none logged"
 	}
 	text := output.Number(a.Calls) + ", " + a.First.Format(time.DateTime)
-	if last := a.Last.Format(time.DateTime); !a.Last.Equal(a.First) {
-		text += " to " + strings.TrimPrefix(last, a.First.Format(time.DateOnly+" "))
+	if !a.Last.Equal(a.First) {
+		// The date is not repeated if it is the same.
+		firstDate := a.First.Format(time.DateOnly) + " "
+		text += " to " + strings.TrimPrefix(a.Last.Format(time.DateTime), firstDate)
 	}
-	const shown = 3
-	if n := len(a.Addresses); n > 0 {
-		if text += ", from " + strings.Join(a.Addresses[:min(n, shown)], ", "); n > shown {
-			text += " and others"
-		}
+	if len(a.Addresses) > 0 {
+		shown := a.Addresses[:min(len(a.Addresses), maxAddressesShown)]
+		text += ", from " + strings.Join(shown, ", ")
+	}
+	if len(a.Addresses) > maxAddressesShown {
+		text += " and others"
 	}
 	return text
 }

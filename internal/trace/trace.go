@@ -1,9 +1,9 @@
 // Package trace answers "who was this?" and "what did they do under all their roles?".
+//
+// Give every event to [Tracer.Add], then call [Tracer.Trees], and draw the result with [Lines].
 package trace
 
 import (
-	"cmp"
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -16,237 +16,179 @@ import (
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
-// A Node is a principal, or a session that its parent took on.
-type Node struct {
-	Cloud     string              `json:"cloud"`
-	Principal normalize.Principal `json:"principal"`
-	// Hop is how the parent came to be this session.
-	Hop *normalize.Hop `json:"hop,omitempty"`
-	// Gap, on a root, says why the logs do not show who is behind it.
-	Gap string `json:"gap,omitempty"`
-	// Activity is nil for a node that is shown only to explain those below it.
-	Activity *Activity `json:"activity,omitempty"`
-	Sessions []*Node   `json:"sessions,omitempty"`
+const (
+	// maxTextBytes is the length to which the strings of a kept event are cut.
+	maxTextBytes = 2048
+	// usualIdentityBytes is enough to pack most callers' identities without allocating.
+	usualIdentityBytes = 1024
+)
 
-	children map[string]*Node
+// A Tracer gathers what every caller did, since only the whole input shows which callers lead to the one asked for.
+type Tracer struct {
+	who   string
+	graph *lineage.Graph
+
+	mu sync.Mutex
+	// callers are filed under their packed identity.
+	callers map[eventcodec.Packed]*caller
 }
-
-// Activity is what a node did, with duplicates counted once.
-type Activity struct {
-	Calls     int       `json:"calls"`
-	First     time.Time `json:"first,omitzero"`
-	Last      time.Time `json:"last,omitzero"`
-	Addresses []string  `json:"addresses,omitempty"`
-	Actions   []Action  `json:"actions,omitempty"`
-	// Event is the event that was asked for by id.
-	Event *normalize.Event `json:"event,omitempty"`
-
-	actions map[Action]map[uint64]struct{} // the operations, by action without counts
-}
-
-// An Action counts the calls of one operation that ended alike.
-type Action struct {
-	Service  string            `json:"service"`
-	Action   string            `json:"action"`
-	Outcome  normalize.Outcome `json:"outcome"`
-	ReadOnly bool              `json:"read_only,omitempty"`
-	Count    int               `json:"count"`
-}
-
-// maxAddresses is how many of a node's source addresses are listed.
-const maxAddresses = 20
 
 // A caller is one set of credentials, as the logs show it.
 type caller struct {
-	Activity
-	event normalize.Event // enough to attribute
+	// identity holds only the fields of an event that attribution reads. Its time is the caller's latest.
+	identity normalize.Event
+	activity Activity
+	// asked is set if the event that was asked for by id is this caller's, or handed out its session.
 	asked bool
-}
-
-// A Tracer gathers events. It is safe for concurrent use.
-type Tracer struct {
-	who     string
-	graph   *lineage.Graph
-	mu      sync.Mutex
-	callers map[string]*caller
 }
 
 // New returns a tracer for an access key, URN, event id, role or name.
 func New(who string) *Tracer {
-	return &Tracer{who: who, graph: lineage.NewGraph(), callers: map[string]*caller{}}
+	return &Tracer{
+		who:     who,
+		graph:   lineage.NewGraph(),
+		callers: map[eventcodec.Packed]*caller{},
+	}
 }
 
-// Add takes an event, and keeps nothing of its memory.
+// Add takes an event. It is safe for concurrent use.
+//
+// An event's strings point into a buffer that the reader reuses once Add returns, so Add copies all that it keeps:
+// the caller's identity and the event that was asked for by packing them, and the service, action and address
+// by cloning them.
 func (t *Tracer) Add(e *normalize.Event) {
 	t.graph.Learn(e)
+
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	asked := e.ID == t.who
-	if to := &e.Target; e.Category == normalize.CategoryAssume && e.Outcome == normalize.OutcomeSuccess && to.Role != "" && to.URN != "" {
+	if grantsRoleSession(e) {
 		// A session is worth showing even if it was never used.
-		session := t.caller(&normalize.Event{Cloud: e.Cloud, Principal: normalize.Principal{
-			Kind: normalize.KindAssumed, Name: to.Role, URN: to.URN, Account: to.Account, AccessKeyID: to.AccessKeyID,
-			Role: to.Role, Session: to.Session, SessionCreated: e.Time, MFA: normalize.MFAUnknown,
-		}}, e.Time)
-		if session.asked = session.asked || asked; e.Principal.Kind == normalize.KindAccount {
-			return // The session's hop tells all that this copy does.
+		session := t.grantedCaller(e)
+		if asked {
+			session.asked = true
+		}
+		if e.Principal.Kind == normalize.KindAccount {
+			// This record names only the caller's account, so the session's hop tells all that it does.
+			return
 		}
 	}
-	c := t.caller(&normalize.Event{Cloud: e.Cloud, Console: e.Console, Principal: e.Principal, Delegation: e.Delegation}, e.Time)
-	if asked {
-		c.asked, c.Event = true, &normalize.Event{}
-		eventcodec.PackClipped(e, maxTextBytes).UnpackTrusted(c.Event)
+
+	identity := normalize.Event{
+		Cloud:      e.Cloud,
+		Console:    e.Console,
+		Principal:  e.Principal,
+		Delegation: e.Delegation,
 	}
-	c.add(Action{e.Service, e.Action, e.Outcome, e.ReadOnly != nil && *e.ReadOnly, 0}, eventfield.Operation(e))
-	c.extend(e.Time, e.Time, e.Source.Address)
+	c := t.caller(&identity, e.Time)
+	if asked {
+		c.asked = true
+		c.activity.Event = &normalize.Event{}
+		eventcodec.PackClipped(e, maxTextBytes).UnpackTrusted(c.activity.Event)
+	}
+	action := Action{
+		Service:  e.Service,
+		Action:   e.Action,
+		Outcome:  e.Outcome,
+		ReadOnly: e.ReadOnly != nil && *e.ReadOnly,
+	}
+	c.activity.addCall(action, eventfield.Operation(e))
+	c.activity.widen(e.Time, e.Time)
+	c.activity.addAddress(e.Source.Address)
 }
 
-const maxTextBytes = 2048
+func grantsRoleSession(e *normalize.Event) bool {
+	granted := e.Category == normalize.CategoryAssume && e.Outcome == normalize.OutcomeSuccess
+	return granted && e.Target.Role != "" && e.Target.URN != ""
+}
 
-func (t *Tracer) caller(e *normalize.Event, at time.Time) *caller {
-	var buffer [1024]byte
-	packed := eventcodec.AppendClipped(buffer[:0], e, maxTextBytes)
-	c := t.callers[string(packed)]
+// grantedCaller returns the caller that stands for the session that a grant hands out.
+func (t *Tracer) grantedCaller(grant *normalize.Event) *caller {
+	to := &grant.Target
+	identity := normalize.Event{
+		Cloud: grant.Cloud,
+		Principal: normalize.Principal{
+			Kind:           normalize.KindAssumed,
+			Name:           to.Role,
+			URN:            to.URN,
+			Account:        to.Account,
+			AccessKeyID:    to.AccessKeyID,
+			Role:           to.Role,
+			Session:        to.Session,
+			SessionCreated: grant.Time,
+			MFA:            normalize.MFAUnknown,
+		},
+	}
+	return t.caller(&identity, grant.Time)
+}
+
+// caller returns the caller with an identity, adding it if it is new, and notes that it was seen at a time.
+func (t *Tracer) caller(identity *normalize.Event, seen time.Time) *caller {
+	// Most callers are known already, and looking one up by bytes on the stack allocates nothing.
+	var buffer [usualIdentityBytes]byte
+	packed := eventcodec.AppendClipped(buffer[:0], identity, maxTextBytes)
+	c := t.callers[eventcodec.Packed(packed)]
 	if c == nil {
-		key := string(packed)
+		// The conversion copies the bytes. The kept identity's strings point into that copy, not into the event.
+		key := eventcodec.Packed(packed)
 		c = &caller{}
-		eventcodec.Packed(key).UnpackTrusted(&c.event)
+		key.UnpackTrusted(&c.identity)
 		t.callers[key] = c
 	}
-	if at.After(c.event.Time) {
-		c.event.Time = at
+	if seen.After(c.identity.Time) {
+		c.identity.Time = seen
 	}
 	return c
 }
 
-func (a *Activity) add(action Action, op uint64) {
-	if a.actions == nil {
-		a.actions = map[Action]map[uint64]struct{}{}
-	}
-	ops := a.actions[action]
-	if ops == nil {
-		action.Service, action.Action, ops = strings.Clone(action.Service), strings.Clone(action.Action), map[uint64]struct{}{}
-		a.actions[action] = ops
-	}
-	ops[op] = struct{}{}
-}
-
-func (a *Activity) extend(first, last time.Time, addresses ...string) {
-	if a.First.IsZero() || (!first.IsZero() && first.Before(a.First)) {
-		a.First = first
-	}
-	if last.After(a.Last) {
-		a.Last = last
-	}
-	for _, address := range addresses {
-		if i, found := slices.BinarySearch(a.Addresses, address); !found && address != "" && i < maxAddresses {
-			a.Addresses = slices.Insert(a.Addresses[:min(len(a.Addresses), maxAddresses-1)], i, strings.Clone(address))
-		}
-	}
-}
-
 // Trees returns, from their origins down, the callers that match and those that a match became.
+// It must not overlap with [Tracer.Add].
 func (t *Tracer) Trees() []*Node {
-	top := &Node{}
+	origins := nodeSet{}
+	// Where several callers share a node, the first one describes it, so their order must be fixed.
 	for _, key := range slices.Sorted(maps.Keys(t.callers)) {
 		c := t.callers[key]
-		e := c.event
-		t.graph.Attribute(&e)
-		if !c.asked && !t.names(&e.Principal) && !slices.ContainsFunc(e.Chain, func(h normalize.Hop) bool { return t.names(&h.From) || h.EventID == t.who }) {
-			continue
-		}
-		n := top.descend(&e)
-		if n.Activity == nil {
-			n.Activity = &Activity{}
-		}
-		// A session's own records know it better than its grant does.
-		if len(c.actions) > 0 && len(n.Activity.actions) == 0 {
-			n.Principal = e.Principal
-		}
-		n.Activity.Event = cmp.Or(n.Activity.Event, c.Event)
-		n.Activity.extend(c.First, c.Last, c.Addresses...)
-		for action, ops := range c.actions {
-			for op := range ops {
-				n.Activity.add(action, op)
-			}
+		attributed := c.identity
+		t.graph.Attribute(&attributed)
+		if c.asked || t.matches(&attributed) {
+			origins.descend(&attributed).absorb(&attributed.Principal, &c.activity)
 		}
 	}
-	top.finish()
-	return top.Sessions
+	return origins.finish()
 }
 
+// matches reports whether what was asked for is an attributed event's principal, or a caller or grant on the way to it.
+func (t *Tracer) matches(e *normalize.Event) bool {
+	if t.names(&e.Principal) {
+		return true
+	}
+	for i := range e.Chain {
+		hop := &e.Chain[i]
+		if t.names(&hop.From) || hop.EventID == t.who {
+			return true
+		}
+	}
+	return false
+}
+
+// names reports whether what was asked for is one of a principal's names, in any case, or exactly one of its ids.
 func (t *Tracer) names(p *normalize.Principal) bool {
 	for _, name := range [...]string{p.Name, p.Role, p.Session, p.SourceIdentity} {
 		if strings.EqualFold(name, t.who) {
 			return true
 		}
 	}
-	// A role's own ARN or URN names all of its sessions.
-	role := p.Role != "" && p.Account != "" && strings.Contains(t.who, ":"+p.Account+":") &&
-		(strings.HasSuffix(t.who, "/"+p.Role) && strings.Contains(t.who, ":role/") || strings.HasSuffix(t.who, ":agency:"+p.Role))
-	return role || t.who == p.AccessKeyID || t.who == p.URN || t.who == p.ID
+	return t.who == p.AccessKeyID || t.who == p.URN || t.who == p.ID || t.namesRoleOf(p)
 }
 
-// descend returns the event's node, and makes those on the way.
-func (n *Node) descend(e *normalize.Event) *Node {
-	root := e.Principal
-	if len(e.Chain) > 0 {
-		root = e.Origin
+// namesRoleOf reports whether what was asked for is the ARN of a principal's role, or the URN of its agency.
+// Either stands for all of that role's sessions.
+func (t *Tracer) namesRoleOf(p *normalize.Principal) bool {
+	if p.Role == "" || p.Account == "" || !strings.Contains(t.who, ":"+p.Account+":") {
+		return false
 	}
-	if root.Kind == normalize.KindService && root.Role == "" {
-		root.Account = "" // Only some of a service's records have one.
-	}
-	n = n.child(fmt.Sprintf("%q", []string{e.Cloud, root.Account, root.Role, root.Session, cmp.Or(root.Name, root.ID), e.Gap}), e.Cloud, root)
-	n.Gap = e.Gap
-	for i := range e.Chain {
-		hop, session := &e.Chain[i], e.Principal
-		if i+1 < len(e.Chain) {
-			session = e.Chain[i+1].From
-		}
-		n = n.child(fmt.Sprintf("%q", []string{hop.EventID, hop.Time.String(), hop.To.URN, hop.To.Role, hop.To.AccessKeyID}), e.Cloud, session)
-		if n.Hop == nil || hop.Link < n.Hop.Link { // The key, which is the strongest link, sorts first.
-			n.Hop = hop
-		}
-	}
-	return n
-}
-
-func (n *Node) child(key, cloud string, p normalize.Principal) *Node {
-	if n.children == nil {
-		n.children = map[string]*Node{}
-	}
-	if n.children[key] == nil {
-		n.children[key] = &Node{Cloud: cloud, Principal: p}
-	}
-	return n.children[key]
-}
-
-func (n *Node) finish() {
-	if a := n.Activity; a != nil {
-		for action, ops := range a.actions {
-			action.Count = len(ops)
-			a.Actions, a.Calls = append(a.Actions, action), a.Calls+len(ops)
-		}
-		slices.SortFunc(a.Actions, func(x, y Action) int {
-			return cmp.Or(rank(x)-rank(y), y.Count-x.Count, cmp.Compare(x.Action, y.Action), cmp.Compare(x.Service, y.Service))
-		})
-	}
-	for _, key := range slices.Sorted(maps.Keys(n.children)) {
-		n.children[key].finish()
-		n.Sessions = append(n.Sessions, n.children[key])
-	}
-	if n.Cloud != "" {
-		slices.SortStableFunc(n.Sessions, func(a, b *Node) int { return a.Hop.Time.Compare(b.Hop.Time) })
-	}
-}
-
-// rank puts changes before reads, and successes before failures.
-func rank(a Action) (n int) {
-	if a.ReadOnly {
-		n += 2
-	}
-	if a.Outcome == normalize.OutcomeFailure {
-		n++
-	}
-	return n
+	// An ARN may have a path before the role's name.
+	isRole := strings.Contains(t.who, ":role/") && strings.HasSuffix(t.who, "/"+p.Role)
+	isAgency := strings.HasSuffix(t.who, ":agency:"+p.Role)
+	return isRole || isAgency
 }
