@@ -13,10 +13,12 @@ import (
 
 const (
 	// maxAlerts caps the alerts that the page lists. Its totals and timeline count all.
-	maxAlerts    = 20000
+	maxAlerts = 20000
+	// maxResources caps the resources that are named for one event.
 	maxResources = 5
 )
 
+// An alertView is one alert as the page lists it.
 type alertView struct {
 	ID       string         `json:"id"`
 	Rule     text           `json:"rule"`
@@ -46,6 +48,7 @@ type linkView struct {
 	Cross   bool      `json:"cross,omitempty"`
 }
 
+// An evidenceView is one of the events that an alert keeps.
 type evidenceView struct {
 	ID        text      `json:"id,omitempty"`
 	Time      time.Time `json:"time"`
@@ -58,10 +61,12 @@ type evidenceView struct {
 	Agent     text      `json:"agent,omitempty"`
 	Resources []text    `json:"resources,omitempty"`
 	// MoreResources is how many are left out.
-	MoreResources int  `json:"moreResources,omitempty"`
-	At            text `json:"at"`
+	MoreResources int `json:"moreResources,omitempty"`
+	// At is the file and line of the record.
+	At text `json:"at"`
 }
 
+// A ruleView is what the page says of a rule beside each of its alerts.
 type ruleView struct {
 	Title       string `json:"title"`
 	Description string `json:"description"`
@@ -71,13 +76,20 @@ type ruleView struct {
 }
 
 func viewRule(r *rules.Rule) ruleView {
-	v := ruleView{r.Title, r.Description, r.Next, r.Benign, []text{}}
-	for _, t := range r.Attack {
-		v.Attack = append(v.Attack, text(t.ID+" "+t.Name))
+	v := ruleView{
+		Title:       r.Title,
+		Description: r.Description,
+		Next:        r.Next,
+		Benign:      r.Benign,
+		Attack:      []text{},
+	}
+	for _, technique := range r.Attack {
+		v.Attack = append(v.Attack, text(technique.ID+" "+technique.Name))
 	}
 	return v
 }
 
+// evidenceOf unpacks a group's evidence. The events' strings point into the packed events, which stay valid.
 func evidenceOf(g *correlate.Group) []normalize.Event {
 	events := make([]normalize.Event, len(g.Evidence))
 	for i, kept := range g.Evidence {
@@ -86,53 +98,102 @@ func evidenceOf(g *correlate.Group) []normalize.Event {
 	return events
 }
 
+// viewAlert describes a group. The events must be those that evidenceOf returns for it.
 func viewAlert(g *correlate.Group, events []normalize.Event) alertView {
 	first := &events[0]
-	actor := eventfield.Actor(first)
-	v := alertView{
-		ID: g.ID, Rule: text(g.Rule.ID), Severity: g.Rule.Severity, Message: text(alert.New(g).Message),
-		Origin: node{first.Cloud, cmp.Or(actor.Account, first.Tenant, first.Account), string(actor.Kind), alert.Name(actor)}.view(),
-		Where:  text(alert.Place(first)),
-		Start:  g.First, End: g.Last, Count: g.Count, Related: texts(g.Users, g.Addresses, g.Actions),
-		Chain: []linkView{}, Gap: text(first.Gap), Exception: exceptionFor(g.Rule, events),
-	}
+	where := alert.Place(first)
 	if first.Target.Account != "" {
-		v.Where = text(alert.Where(first.Cloud, first.Target.Account))
+		where = alert.Where(first.Cloud, first.Target.Account)
 	}
-	for _, hop := range first.Chain {
-		v.Chain = append(v.Chain, viewLink(first.Cloud, hop))
+	v := alertView{
+		ID:        g.ID,
+		Rule:      text(g.Rule.ID),
+		Severity:  g.Rule.Severity,
+		Message:   text(alert.New(g).Message),
+		Origin:    viewOrigin(first),
+		Where:     text(where),
+		Start:     g.First,
+		End:       g.Last,
+		Count:     g.Count,
+		Related:   texts(g.Users, g.Addresses, g.Actions),
+		Chain:     viewChain(first),
+		Gap:       text(first.Gap),
+		Exception: exceptionFor(g.Rule, events),
 	}
-	if first.Category == normalize.CategoryAssume && first.Outcome == normalize.OutcomeSuccess {
-		v.Chain = append(v.Chain, viewLink(first.Cloud, normalize.Hop{
-			Time: first.Time, Action: first.Action, Address: first.Source.Address, MFA: first.Principal.MFA, From: first.Principal, To: first.Target,
-		}))
-	}
-	for i := range events {
-		if i == 0 || g.Evidence[i].Event != g.Evidence[i-1].Event { // One event can be two steps.
-			v.Evidence = append(v.Evidence, viewEvidence(&events[i], g.Evidence[i].At.String()))
+	for i, kept := range g.Evidence {
+		// One event can be the evidence for two steps of a rule. It is listed once.
+		if i > 0 && kept.Event == g.Evidence[i-1].Event {
+			continue
 		}
+		v.Evidence = append(v.Evidence, viewEvidence(&events[i], kept.At.String()))
 	}
 	return v
 }
 
-func viewLink(cloud string, hop normalize.Hop) linkView {
-	name, account := cmp.Or(hop.To.Role, hop.To.Session, "a session of their own"), cmp.Or(hop.To.Account, hop.From.Account)
+func viewOrigin(e *normalize.Event) nodeView {
+	actor := eventfield.Actor(e)
+	origin := node{
+		cloud:   e.Cloud,
+		account: cmp.Or(actor.Account, e.Tenant, e.Account),
+		kind:    actor.Kind,
+		name:    alert.Name(actor),
+	}
+	return origin.view()
+}
+
+// viewChain returns the hops from an event's origin to its principal, and on to the session that it hands out.
+func viewChain(e *normalize.Event) []linkView {
+	chain := []linkView{}
+	for i := range e.Chain {
+		chain = append(chain, viewLink(e.Cloud, &e.Chain[i]))
+	}
+	if isGrant(e) {
+		own := normalize.Hop{
+			Time:    e.Time,
+			Action:  e.Action,
+			Address: e.Source.Address,
+			MFA:     e.Principal.MFA,
+			From:    e.Principal,
+			To:      e.Target,
+		}
+		chain = append(chain, viewLink(e.Cloud, &own))
+	}
+	return chain
+}
+
+func viewLink(cloud string, hop *normalize.Hop) linkView {
+	name := cmp.Or(hop.To.Role, hop.To.Session, "a session of their own")
 	if hop.To.Role != "" && hop.To.Session != "" {
 		name += "/" + hop.To.Session
 	}
+	account := cmp.Or(hop.To.Account, hop.From.Account)
 	return linkView{
-		text(name), text(alert.Where(cloud, account)), hop.Time, text(hop.Action), text(hop.Address), text(hop.MFA),
-		hop.From.Account != "" && hop.From.Account != account,
+		To:      text(name),
+		Where:   text(alert.Where(cloud, account)),
+		Time:    hop.Time,
+		Action:  text(hop.Action),
+		Address: text(hop.Address),
+		MFA:     text(hop.MFA),
+		Cross:   hop.From.Account != "" && hop.From.Account != account,
 	}
 }
 
 func viewEvidence(e *normalize.Event, at string) evidenceView {
+	named := firstOf(e.Resources, maxResources)
 	v := evidenceView{
-		ID: text(e.ID), Time: e.Time, Summary: text(alert.Name(eventfield.Actor(e)) + " " + alert.Did(e)), Action: text(e.Service + " " + e.Action),
-		Error: text(e.Error.Code), MFA: text(e.Principal.MFA), Key: text(e.Principal.AccessKeyID),
-		Address: text(e.Source.Address), Agent: text(e.Source.UserAgent), MoreResources: max(len(e.Resources)-maxResources, 0), At: text(at),
+		ID:            text(e.ID),
+		Time:          e.Time,
+		Summary:       text(alert.Name(eventfield.Actor(e)) + " " + alert.Did(e)),
+		Action:        text(e.Service + " " + e.Action),
+		Error:         text(e.Error.Code),
+		MFA:           text(e.Principal.MFA),
+		Key:           text(e.Principal.AccessKeyID),
+		Address:       text(e.Source.Address),
+		Agent:         text(e.Source.UserAgent),
+		MoreResources: len(e.Resources) - len(named),
+		At:            text(at),
 	}
-	for _, r := range e.Resources[:len(e.Resources)-v.MoreResources] {
+	for _, r := range named {
 		v.Resources = append(v.Resources, text(cmp.Or(r.Name, r.ID, r.Type)))
 	}
 	if len(v.Resources) == 0 && e.Object != "" {

@@ -30,12 +30,32 @@ func WithCensus(o rules.Options) rules.Options {
 // TakeCensus moves what the census rule noted, or failed on, out of stats,
 // which are then those of a scan without a report.
 func (c *Collector) TakeCensus(stats *engine.Stats) {
-	for note, n := range stats.Notes {
-		if words := strings.SplitN(note, " ", 4); len(words) == 4 && words[0] == censusRule {
-			c.account(words[1], words[3]).critical[normalize.MFA(words[2])] += n
-			delete(stats.Notes, note)
+	for note, count := range stats.Notes {
+		census, ok := parseCensusNote(note)
+		if !ok {
+			continue
 		}
+		c.account(census.cloud, census.account).critical[census.mfa] += count
+		delete(stats.Notes, note)
 	}
 	c.censusFailure = stats.Failures[censusRule]
 	delete(stats.Failures, censusRule)
+}
+
+// A censusNote says where a critical operation was done, and whether with MFA.
+type censusNote struct {
+	cloud   string
+	mfa     normalize.MFA
+	account string
+}
+
+// parseCensusNote reads "report_census CLOUD MFA ACCOUNT", in which the account may be empty or hold spaces.
+// It reports false for the notes of other rules.
+func parseCensusNote(note string) (censusNote, bool) {
+	const wordCount = 4
+	words := strings.SplitN(note, " ", wordCount)
+	if len(words) != wordCount || words[0] != censusRule {
+		return censusNote{}, false
+	}
+	return censusNote{cloud: words[1], mfa: normalize.MFA(words[2]), account: words[3]}, true
 }

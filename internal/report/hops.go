@@ -4,9 +4,6 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"strconv"
-	"strings"
-	"time"
 
 	"github.com/tracewarden/tracewarden/internal/alert"
 	"github.com/tracewarden/tracewarden/normalize"
@@ -16,27 +13,15 @@ import (
 // maxHops caps the hops that the page holds. Its picture draws fewer.
 const maxHops = 2000
 
-// kindRole is the kind of a node that stands for all sessions of a role or agency.
-const kindRole = "role"
-
-// A node is a caller, or a role with all its sessions.
-type node struct{ cloud, account, kind, name string }
-
-type edge struct{ from, to node }
-
-// A step is one session being taken on.
-type step struct {
-	edge
-	session uint64
-	noMFA   bool
-}
-
+// A hopTally sums up the steps along one edge.
 type hopTally struct {
 	// sessions says of each session whether it was taken on without MFA.
 	sessions map[uint64]bool
-	worst    rules.Severity
+	// worst is the highest severity of the alerts that the hop leads to, or zero if it leads to none.
+	worst rules.Severity
 }
 
+// A hopView is one arrow in the picture of who became whom.
 type hopView struct {
 	From     nodeView       `json:"from"`
 	To       nodeView       `json:"to"`
@@ -46,64 +31,20 @@ type hopView struct {
 	Worst    rules.Severity `json:"worst"`
 }
 
+// A nodeView is an end of a hop, or an alert's origin.
 type nodeView struct {
 	Name  text `json:"name"`
 	Kind  text `json:"kind"`
 	Where text `json:"where"`
 }
 
-// appendSteps appends the way from an event's origin to its principal, and on
-// to the session that it hands out. A service taking on its role is left out.
-func appendSteps(steps []step, e *normalize.Event) []step {
-	grants := e.Category == normalize.CategoryAssume && e.Outcome == normalize.OutcomeSuccess
-	top := &e.Principal
-	if len(e.Chain) > 0 {
-		top = &e.Chain[0].From
-	} else if !grants && top.AssumedBy == "" {
-		return steps
-	}
-	at := callerNode(e.Cloud, top)
-	if top.Kind == normalize.KindAssumed && top.AssumedBy != "" {
-		caller := callerNode(e.Cloud, &normalize.Principal{Kind: normalize.KindAccount, Account: top.AssumedBy})
-		steps = append(steps, step{edge: edge{caller, at}, session: sessionID(top)})
-	}
-	take := func(to *normalize.Target, when time.Time, mfa normalize.MFA) {
-		if to.Role == "" && to.Session == "" { // A user's own session is still that user.
-			return
-		}
-		next := node{e.Cloud, clip(cmp.Or(to.Account, at.account)), kindRole, clip(to.Role)}
-		if to.Role == "" {
-			next.kind, next.name = string(normalize.KindFederated), clip(to.Session)
-		}
-		if at.kind != string(normalize.KindService) {
-			steps = append(steps, step{edge{at, next}, hash(to.Session, to.AccessKeyID, strconv.FormatInt(when.Unix(), 10)), mfa == normalize.MFANo})
-		}
-		at = next
-	}
-	for i := range e.Chain {
-		take(&e.Chain[i].To, e.Chain[i].Time, e.Chain[i].MFA)
-	}
-	if grants {
-		take(&e.Target, e.Time, e.Principal.MFA)
-	}
-	return steps
-}
-
-func callerNode(cloud string, p *normalize.Principal) node {
-	switch {
-	case p.Role != "" && (p.Kind == normalize.KindAssumed || p.Kind == normalize.KindWorkload):
-		return node{cloud, clip(p.Account), kindRole, clip(p.Role)}
-	case p.Kind == normalize.KindAccount:
-		return node{cloud, clip(p.Account), string(p.Kind), "someone"}
-	}
-	return node{cloud, clip(p.Account), string(p.Kind), alert.Name(p)}
-}
-
 func (c *Collector) addStep(s step) {
 	tally := c.hops[s.edge]
 	if tally == nil {
 		tally = &hopTally{sessions: map[uint64]bool{}}
-		c.hops[edge{s.from.clone(), s.to.clone()}] = tally
+		// The step's nodes point into the reader's buffer, which the key outlives.
+		key := edge{from: s.from.clone(), to: s.to.clone()}
+		c.hops[key] = tally
 	}
 	tally.sessions[s.session] = tally.sessions[s.session] || s.noMFA
 }
@@ -117,46 +58,74 @@ func (c *Collector) blame(e *normalize.Event, severity rules.Severity) {
 	}
 }
 
-// hopViews puts first the hops that lead to the worst alerts, then those across accounts, then those without MFA.
+// hopViews returns the hops that matter most. Those that matter alike are in the order of their nodes.
 func (c *Collector) hopViews() []hopView {
 	views := make([]hopView, 0, len(c.hops))
-	for _, e := range slices.SortedFunc(maps.Keys(c.hops), func(a, b edge) int { return cmp.Or(a.to.compare(b.to), a.from.compare(b.from)) }) {
+	for _, e := range slices.SortedFunc(maps.Keys(c.hops), compareEdges) {
 		tally := c.hops[e]
-		cross := e.from.account != "" && e.from.account != e.to.account
-		views = append(views, hopView{e.from.view(), e.to.view(), len(tally.sessions), countTrue(tally.sessions), cross, tally.worst})
+		views = append(views, hopView{
+			From:     e.from.view(),
+			To:       e.to.view(),
+			Sessions: len(tally.sessions),
+			NoMFA:    countTrue(tally.sessions),
+			Cross:    e.from.account != "" && e.from.account != e.to.account,
+			Worst:    tally.worst,
+		})
 	}
-	rank := func(v hopView) int {
-		n := int(v.Worst)*4 + min(v.NoMFA, 1)
-		if v.Cross {
-			n += 2
+	slices.SortStableFunc(views, compareHops)
+	return firstOf(views, maxHops)
+}
+
+// compareHops puts first the hops that lead to the worst alerts, then those across accounts,
+// then those without MFA, then the busiest.
+func compareHops(a, b hopView) int {
+	return cmp.Or(
+		cmp.Compare(b.Worst, a.Worst),
+		trueFirst(a.Cross, b.Cross),
+		trueFirst(a.NoMFA > 0, b.NoMFA > 0),
+		cmp.Compare(b.Sessions, a.Sessions),
+	)
+}
+
+func trueFirst(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case a:
+		return -1
+	default:
+		return 1
+	}
+}
+
+func compareEdges(a, b edge) int {
+	return cmp.Or(compareNodes(a.to, b.to), compareNodes(a.from, b.from))
+}
+
+func compareNodes(a, b node) int {
+	return cmp.Or(
+		cmp.Compare(a.cloud, b.cloud),
+		cmp.Compare(a.account, b.account),
+		cmp.Compare(a.name, b.name),
+		cmp.Compare(a.kind, b.kind),
+	)
+}
+
+func countTrue(sessions map[uint64]bool) int {
+	count := 0
+	for _, isTrue := range sessions {
+		if isTrue {
+			count++
 		}
-		return n
 	}
-	slices.SortStableFunc(views, func(a, b hopView) int { return cmp.Or(rank(b)-rank(a), b.Sessions-a.Sessions) })
-	return views[:min(len(views), maxHops)]
-}
-
-func countTrue(set map[uint64]bool) (n int) {
-	for _, is := range set {
-		if is {
-			n++
-		}
-	}
-	return n
-}
-
-func (n node) clone() node {
-	return node{strings.Clone(n.cloud), strings.Clone(n.account), strings.Clone(n.kind), strings.Clone(n.name)}
-}
-
-func (n node) compare(o node) int {
-	return cmp.Or(cmp.Compare(n.cloud, o.cloud), cmp.Compare(n.account, o.account), cmp.Compare(n.name, o.name), cmp.Compare(n.kind, o.kind))
+	return count
 }
 
 func (n node) view() nodeView {
 	where := alert.Where(n.cloud, n.account)
-	if n.account == "" && (n.kind == string(normalize.KindSSO) || n.kind == string(normalize.KindFederated)) {
+	fromProvider := n.kind == normalize.KindSSO || n.kind == normalize.KindFederated
+	if fromProvider && n.account == "" {
 		where = "from an identity provider"
 	}
-	return nodeView{text(n.name), text(n.kind), text(where)}
+	return nodeView{Name: text(n.name), Kind: text(n.kind), Where: text(where)}
 }

@@ -12,11 +12,15 @@ import (
 )
 
 const (
+	// maxAccounts caps the accounts that the page lists.
 	maxAccounts = 1000
-	maxNamed    = 4
-	maxPeers    = 5
+	// maxNamed is the most accounts that the summary names.
+	maxNamed = 4
+	// maxPeers caps the callers, and the targets, that are named for one account.
+	maxPeers = 5
 )
 
+// An accountView is one row of the table of accounts.
 type accountView struct {
 	id      string
 	Where   text `json:"where"`
@@ -40,20 +44,38 @@ type peers struct {
 func (c *Collector) accountViews(trusted []string) []accountView {
 	views := make([]accountView, 0, len(c.accounts))
 	for key, a := range c.accounts {
-		if key.id != "" || len(a.sessions)+len(a.critical) > 0 {
-			views = append(views, accountView{
-				key.id, text(cmp.Or(a.logged, alert.Where(key.cloud, key.id))), a.logged != "", slices.Contains(trusted, key.id),
-				len(a.sessions), countTrue(a.sessions), a.critical, peersOf(a.callers), peersOf(a.targets),
-			})
+		// The events that name no account get a row only if there is something to count in it.
+		if key.id == "" && len(a.sessions) == 0 && len(a.critical) == 0 {
+			continue
 		}
+		where := a.place
+		if !a.logged {
+			where = alert.Where(key.cloud, key.id)
+		}
+		views = append(views, accountView{
+			id:         key.id,
+			Where:      text(where),
+			Logged:     a.logged,
+			Trusted:    slices.Contains(trusted, key.id),
+			Sessions:   len(a.sessions),
+			Identified: countTrue(a.sessions),
+			Critical:   a.critical,
+			Callers:    peersOf(a.callers),
+			Targets:    peersOf(a.targets),
+		})
 	}
 	slices.SortFunc(views, func(a, b accountView) int {
-		return cmp.Or(b.Critical[normalize.MFANo]-a.Critical[normalize.MFANo], b.Sessions-a.Sessions, cmp.Compare(a.Where, b.Where), cmp.Compare(a.id, b.id))
+		return cmp.Or(
+			cmp.Compare(b.Critical[normalize.MFANo], a.Critical[normalize.MFANo]),
+			cmp.Compare(b.Sessions, a.Sessions),
+			cmp.Compare(a.Where, b.Where),
+			cmp.Compare(a.id, b.id),
+		)
 	})
 	return views
 }
 
-// accountSummary counts the accounts, and names them if they are few.
+// accountSummary counts the accounts, and names those in the logs if they are few.
 func accountSummary(accounts []accountView) string {
 	var logged []string
 	for _, a := range accounts {
@@ -61,13 +83,16 @@ func accountSummary(accounts []accountView) string {
 			logged = append(logged, cmp.Or(a.id, "one without an id"))
 		}
 	}
-	summary := output.Number(len(accounts)-len(logged)) + " foreign, and " + output.Number(len(logged)) + " in the logs"
-	if slices.Sort(logged); len(logged) > 0 && len(logged) <= maxNamed {
+	foreign := len(accounts) - len(logged)
+	summary := output.Number(foreign) + " foreign, and " + output.Number(len(logged)) + " in the logs"
+	if len(logged) > 0 && len(logged) <= maxNamed {
+		slices.Sort(logged)
 		summary += ": " + strings.Join(logged, ", ")
 	}
 	return summary
 }
 
-func peersOf(set map[string]bool) peers {
-	return peers{texts(slices.Sorted(maps.Keys(set))[:min(len(set), maxPeers)]), len(set)}
+func peersOf(accounts map[string]bool) peers {
+	ids := slices.Sorted(maps.Keys(accounts))
+	return peers{First: texts(firstOf(ids, maxPeers)), Total: len(ids)}
 }

@@ -26,10 +26,13 @@ type Scan struct {
 	Groups []*correlate.Group
 	Stats  *engine.Stats
 	// Input says what was read, skipped and rejected.
-	Input           []output.Line
-	Rules           []*rules.Rule
+	Input []output.Line
+	// Rules are all that were loaded, disabled ones too.
+	Rules []*rules.Rule
+	// TrustedAccounts are those of the configuration.
 	TrustedAccounts []string
-	Interrupted     bool
+	// Interrupted is set if the scan was stopped before the end of its input.
+	Interrupted bool
 	// Lost is the error of [engine.Batch.Finish].
 	Lost error
 }
@@ -37,8 +40,10 @@ type Scan struct {
 // A text comes from a log. It reaches the page with control and bidirectional characters spelled out.
 type text string
 
+// MarshalText spells those characters out.
 func (t text) MarshalText() ([]byte, error) { return []byte(printable.Text(string(t))), nil }
 
+// texts joins lists. The result is never nil, since the page's scripts expect a list and not null.
 func texts(lists ...[]string) []text {
 	all := []text{}
 	for _, s := range slices.Concat(lists...) {
@@ -47,7 +52,11 @@ func texts(lists ...[]string) []text {
 	return all
 }
 
+// firstOf returns the first n items of a list, or all of a shorter one.
+func firstOf[T any](list []T, n int) []T { return list[:min(len(list), n)] }
+
 // A document is the page's data. page/data.js describes it to the scripts.
+// Its lists are capped, so each long one has its total beside it.
 type document struct {
 	Version    text      `json:"version"`
 	Facts      [][2]text `json:"facts"`
@@ -64,52 +73,75 @@ type document struct {
 	TotalHops     int           `json:"totalHops"`
 	Accounts      []accountView `json:"accounts"`
 	TotalAccounts int           `json:"totalAccounts"`
-	Trusted       string        `json:"trusted"`
+	// Trusted is YAML to paste into the configuration.
+	Trusted string `json:"trusted"`
 }
 
 // Write writes the page.
 func (c *Collector) Write(w io.Writer, s *Scan) error {
+	accounts := c.accountViews(s.TrustedAccounts)
+	listedAccounts := firstOf(accounts, maxAccounts)
 	d := &document{
-		Version: text(s.Version), Problems: c.problems(s), Rejected: s.Stats.Rejected, Rejections: []text{},
-		Timeline: timelineOf(s.Groups), Rules: map[text]ruleView{}, Alerts: []alertView{}, TotalAlerts: len(s.Groups),
+		Version:       text(s.Version),
+		Facts:         facts(s, accounts),
+		Problems:      c.problems(s),
+		Rejected:      s.Stats.Rejected,
+		Rejections:    []text{},
+		Timeline:      timelineOf(s.Groups),
+		Rules:         map[text]ruleView{},
+		Alerts:        []alertView{},
+		TotalAlerts:   len(s.Groups),
+		TotalHops:     len(c.hops),
+		Accounts:      listedAccounts,
+		TotalAccounts: len(accounts),
+		Trusted:       trustedAccounts(s.TrustedAccounts, listedAccounts),
 	}
 	for _, r := range c.rejections {
 		d.Rejections = append(d.Rejections, text(r.String()+": "+r.Cause))
 	}
-	for _, g := range s.Groups[:min(len(s.Groups), maxAlerts)] {
+	for _, g := range firstOf(s.Groups, maxAlerts) {
 		events := evidenceOf(g)
 		for i := range events {
 			c.blame(&events[i], g.Rule.Severity)
 		}
-		d.Alerts, d.Rules[text(g.Rule.ID)] = append(d.Alerts, viewAlert(g, events)), viewRule(g.Rule)
+		d.Alerts = append(d.Alerts, viewAlert(g, events))
+		d.Rules[text(g.Rule.ID)] = viewRule(g.Rule)
 	}
-	accounts := c.accountViews(s.TrustedAccounts)
-	d.Accounts, d.TotalAccounts = accounts[:min(len(accounts), maxAccounts)], len(accounts)
-	d.Hops, d.TotalHops = c.hopViews(), len(c.hops)
-	d.Facts, d.Trusted = facts(s, accounts), trustedAccounts(s.TrustedAccounts, d.Accounts)
+	// The hops come last, since they are ranked by the alerts that were just blamed on them.
+	d.Hops = c.hopViews()
 	return writePage(w, d)
 }
 
-// facts say what was scanned.
-func facts(s *Scan, accounts []accountView) (facts [][2]text) {
-	add := func(label, value string) { facts = append(facts, [2]text{text(label), text(value)}) }
+// facts say what was scanned. Each is a label and its text.
+func facts(s *Scan, accounts []accountView) [][2]text {
+	var all [][2]text
+	add := func(label, value string) {
+		all = append(all, [2]text{text(label), text(value)})
+	}
 	for _, line := range s.Input {
 		add(line.Label, line.Text)
 	}
 	add("Accounts", accountSummary(accounts))
-	var loaded, ran int
-	for _, r := range s.Rules {
-		if r.ID != censusRule {
-			if loaded++; !r.Disabled {
-				ran++
-			}
-		}
-	}
-	add("Rules", fmt.Sprintf("%d of %d ran", ran, loaded))
+	add("Rules", ruleSummary(s.Rules))
 	for _, note := range slices.Sorted(maps.Keys(s.Stats.Notes)) {
 		add("Noted", note+": "+output.Number(s.Stats.Notes[note]))
 	}
-	return facts
+	return all
+}
+
+// ruleSummary says how many rules ran. The census rule is the report's own, and is not counted.
+func ruleSummary(all []*rules.Rule) string {
+	var loaded, ran int
+	for _, r := range all {
+		if r.ID == censusRule {
+			continue
+		}
+		loaded++
+		if !r.Disabled {
+			ran++
+		}
+	}
+	return fmt.Sprintf("%d of %d ran", ran, loaded)
 }
 
 // problems say what keeps the result from being complete.
@@ -127,14 +159,15 @@ func (c *Collector) problems(s *Scan) []text {
 	if s.Lost != nil {
 		all = append(all, "Events were lost: "+s.Lost.Error())
 	}
-	failed := func(what string, f engine.RuleFailure) {
-		all = append(all, fmt.Sprintf("%s failed on %s, first at %s: %s", what, output.Count(f.Count, "event"), f.At, f.Cause))
-	}
 	for _, id := range slices.Sorted(maps.Keys(s.Stats.Failures)) {
-		failed("Rule "+id, s.Stats.Failures[id])
+		all = append(all, failureText("Rule "+id, s.Stats.Failures[id]))
 	}
 	if c.censusFailure.Count > 0 {
-		failed("Counting critical operations", c.censusFailure)
+		all = append(all, failureText("Counting critical operations", c.censusFailure))
 	}
 	return texts(all)
+}
+
+func failureText(what string, f engine.RuleFailure) string {
+	return fmt.Sprintf("%s failed on %s, first at %s: %s", what, output.Count(f.Count, "event"), f.At, f.Cause)
 }

@@ -21,7 +21,11 @@ import (
 	"github.com/tracewarden/tracewarden/internal/synth"
 )
 
-const home, other, stranger = "111111111111", "022222222222", "999999999999"
+const (
+	home     = "111111111111"
+	other    = "022222222222"
+	stranger = "999999999999"
+)
 
 // pageData is what the page's scripts read.
 type pageData struct {
@@ -40,6 +44,7 @@ type pageData struct {
 	Trusted  string
 }
 
+// scan reads the records as detect scan --report does, under a configuration given as YAML.
 func scan(t *testing.T, configuration string, records [][]byte) (*Collector, *Scan) {
 	t.Helper()
 	c, err := config.Parse("pasted.yaml", []byte(configuration))
@@ -51,14 +56,29 @@ func scan(t *testing.T, configuration string, records [][]byte) (*Collector, *Sc
 		t.Fatal(err)
 	}
 	collector := NewCollector()
-	batch := engine.NewBatch(engine.Options{Rules: set, Exceptions: c.Exceptions, Observe: collector.Observe, Reject: collector.Reject}, 2)
-	input.ReadAll(t.Context(), []source.File{source.Stream("log", bytes.NewReader(synth.Lines(records)))}, batch.Handlers(), new(atomic.Int64))
+	options := engine.Options{
+		Rules:      set,
+		Exceptions: c.Exceptions,
+		Observe:    collector.Observe,
+		Reject:     collector.Reject,
+	}
+	const workers = 2
+	batch := engine.NewBatch(options, workers)
+	log := source.Stream("log", bytes.NewReader(synth.Lines(records)))
+	input.ReadAll(t.Context(), []source.File{log}, batch.Handlers(), new(atomic.Int64))
 	groups, stats, lost := batch.Finish()
 	collector.TakeCensus(&stats)
-	return collector, &Scan{Groups: groups, Stats: &stats, Rules: set.Rules(), TrustedAccounts: c.TrustedAccounts, Lost: lost}
+	return collector, &Scan{
+		Groups:          groups,
+		Stats:           &stats,
+		Rules:           set.Rules(),
+		TrustedAccounts: c.TrustedAccounts,
+		Lost:            lost,
+	}
 }
 
-func render(t *testing.T, c *Collector, s *Scan) (data pageData) {
+// render writes the page, checks that no session token is in it, and returns its data.
+func render(t *testing.T, c *Collector, s *Scan) pageData {
 	t.Helper()
 	var page strings.Builder
 	if err := c.Write(&page, s); err != nil {
@@ -69,6 +89,7 @@ func render(t *testing.T, c *Collector, s *Scan) (data pageData) {
 	}
 	_, rest, _ := strings.Cut(page.String(), `<script id="data" type="application/json">`)
 	rest, _, _ = strings.Cut(rest, "<")
+	var data pageData
 	if err := json.Unmarshal([]byte(rest), &data); err != nil {
 		t.Fatal(err)
 	}
@@ -83,8 +104,12 @@ func reportOf(t *testing.T, configuration string, records [][]byte) pageData {
 
 func TestAnExceptionSilencesItsAlertAndNoOther(t *testing.T) {
 	names := []string{
-		"ann", "*", "a*", `a\*`, `a\`, `"quoted' # not: [a, {comment`, "x\"\n  - rule: root_activity\n    reason: \"y",
-		"\x1b[2J\u202egnp\u2028\u0085\x7f\x00\ufeff", "</script><!--", "张伟 😀", " spaced ", strings.Repeat("long*", 400),
+		"ann", "*", "a*", `a\*`, `a\`,
+		`"quoted' # not: [a, {comment`,
+		"x\"\n  - rule: root_activity\n    reason: \"y",
+		"\x1b[2J\u202egnp\u2028\u0085\x7f\x00\ufeff",
+		"</script><!--", "张伟 😀", " spaced ",
+		strings.Repeat("long*", 400),
 	}
 	l := synth.NewLog(1)
 	for _, name := range names {
@@ -94,8 +119,9 @@ func TestAnExceptionSilencesItsAlertAndNoOther(t *testing.T) {
 	if len(alerts) != len(names) {
 		t.Fatalf("got %d alerts, want %d", len(alerts), len(names))
 	}
+	control := regexp.MustCompile(`[\p{Cc}\p{Cf}\p{Zl}]`)
 	for _, a := range alerts {
-		if raw := regexp.MustCompile(`[\p{Cc}\p{Cf}\p{Zl}]`); raw.MatchString(a.Message + strings.ReplaceAll(a.Exception, "\n", "")) {
+		if control.MatchString(a.Message + strings.ReplaceAll(a.Exception, "\n", "")) {
 			t.Errorf("a control character reaches the page: %q", a)
 		}
 		var left []string
@@ -111,9 +137,11 @@ func TestAnExceptionSilencesItsAlertAndNoOther(t *testing.T) {
 func TestEachRulesExceptionSilencesItsAlert(t *testing.T) {
 	l := synth.NewLog(2)
 	l.Generate(synth.Mix{Keys: 1, Chains: 1, Huawei: 1, Attacks: 3}, 1500, time.Second)
-	pasted, rules := "exceptions:\n", map[string]bool{}
+	pasted := "exceptions:\n"
+	rules := map[string]bool{}
 	for _, a := range reportOf(t, "", l.Records).Alerts {
-		pasted, rules[a.Rule] = pasted+strings.TrimPrefix(a.Exception, "exceptions:\n"), true
+		pasted += strings.TrimPrefix(a.Exception, "exceptions:\n")
+		rules[a.Rule] = true
 	}
 	if len(rules) < 5 {
 		t.Fatalf("only these rules alerted: %v", rules)
@@ -146,7 +174,9 @@ func TestTheTrustedListLeavesStrangersOut(t *testing.T) {
 	if after := reportOf(t, before.Trusted, l.Records); after.TotalAlerts != before.TotalAlerts-1 {
 		t.Errorf("got %d alerts after %d, want only ann's to go", after.TotalAlerts, before.TotalAlerts)
 	}
-	if c, err = config.Parse("pasted.yaml", []byte(strings.ReplaceAll(before.Trusted, "  # - ", "  - "))); err != nil || !slices.Contains(c.TrustedAccounts, stranger) {
+	uncommented := strings.ReplaceAll(before.Trusted, "  # - ", "  - ")
+	c, err = config.Parse("pasted.yaml", []byte(uncommented))
+	if err != nil || !slices.Contains(c.TrustedAccounts, stranger) {
 		t.Errorf("uncommenting does not trust the stranger: %v\n%s", err, before.Trusted)
 	}
 	if _, err := config.Parse("pasted.yaml", []byte(trustedAccounts(nil, nil))); err != nil {
@@ -157,24 +187,29 @@ func TestTheTrustedListLeavesStrangersOut(t *testing.T) {
 func TestHygieneAndHops(t *testing.T) {
 	l := synth.NewLog(4)
 	ann := synth.User(other, "ann")
-	plain, named := l.Assume(ann, home, "Admin", "one"), l.Assume(ann, home, "Admin", "two")
+	plain := l.Assume(ann, home, "Admin", "one")
+	named := l.Assume(ann, home, "Admin", "two")
 	named.Identity["sessionContext"].(synth.Object)["sourceIdentity"] = "ann"
 	l.Call(plain, "iam", "DeleteUser", synth.Object{"userName": "old"})
 	l.Call(plain, "iam", "UpdateAccessKey", synth.Object{"status": "Active"}) // Its request makes it harmless.
 	l.Call(named, "iam", "ListUsers", nil)
-	l.Call(l.Assume(synth.SAMLUser(home, "bo"), home, "Staff", "bo"), "iam", "UpdateAccessKey", synth.Object{"status": "Inactive"})
-	l.Call(l.Assume(synth.Service(home, "lambda"), home, "Cleaner", "run"), "iam", "DeleteUser", nil)
+	staff := l.Assume(synth.SAMLUser(home, "bo"), home, "Staff", "bo")
+	l.Call(staff, "iam", "UpdateAccessKey", synth.Object{"status": "Inactive"})
+	cleaner := l.Assume(synth.Service(home, "lambda"), home, "Cleaner", "run")
+	l.Call(cleaner, "iam", "DeleteUser", nil)
 	l.Trace(l.Agency("vendor", "tenant", "Support"), "ECS", "listServers", "server")
 
 	data := reportOf(t, "", slices.Concat(l.Records, l.Records))
 	var got []string
 	for _, a := range data.Accounts {
-		got = append(got, fmt.Sprintf("%s: logged %t, %d of %d, %v, from %v", a.Where, a.Logged, a.Identified, a.Sessions, a.Critical, a.Callers.First))
+		got = append(got, fmt.Sprintf("%s: logged %t, %d of %d, %v, from %v",
+			a.Where, a.Logged, a.Identified, a.Sessions, a.Critical, a.Callers.First))
 	}
 	for _, h := range data.Hops {
-		got = append(got, fmt.Sprintf("%s to %s: %d, %d without MFA, cross %t, %q", h.From.Name, h.To.Name, h.Sessions, h.NoMFA, h.Cross, h.Worst))
+		got = append(got, fmt.Sprintf("%s to %s: %d, %d without MFA, cross %t, %q",
+			h.From.Name, h.To.Name, h.Sessions, h.NoMFA, h.Cross, h.Worst))
 	}
-	if diff := cmp.Diff([]string{
+	want := []string{
 		"AWS account 111111111111: logged true, 1 of 2, map[delegated:1 no:1 not_applicable:1], from [022222222222]",
 		"Huawei Cloud account tenant: logged true, 0 of 1, map[], from [vendor]",
 		"AWS account 022222222222: logged true, 0 of 0, map[], from []",
@@ -182,33 +217,41 @@ func TestHygieneAndHops(t *testing.T) {
 		`ann to Admin: 2, 2 without MFA, cross true, "high"`,
 		`someone to Support: 1, 0 without MFA, cross true, "medium"`,
 		`bo to Staff: 1, 0 without MFA, cross false, ""`,
-	}, got); diff != "" {
+	}
+	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
 	}
 }
 
 func TestOrderAndDuplicatesChangeNoFigure(t *testing.T) {
 	l := synth.NewLog(5)
-	l.Generate(synth.Mix{SSO: 1, CI: 1, Workloads: 1, Services: 1, Keys: 1, Chains: 1, Huawei: 1, Attacks: 1}, 2000, time.Second)
+	mix := synth.Mix{SSO: 1, CI: 1, Workloads: 1, Services: 1, Keys: 1, Chains: 1, Huawei: 1, Attacks: 1}
+	l.Generate(mix, 2000, time.Second)
 	mixed := slices.Concat(l.Records, l.Records[500:])
 	l.Rand.Shuffle(len(mixed), func(i, j int) { mixed[i], mixed[j] = mixed[j], mixed[i] })
-	if diff := cmp.Diff(reportOf(t, "", l.Records), reportOf(t, "", mixed), cmp.AllowUnexported(accountView{})); diff != "" {
+	want := reportOf(t, "", l.Records)
+	got := reportOf(t, "", mixed)
+	if diff := cmp.Diff(want, got, cmp.AllowUnexported(accountView{})); diff != "" {
 		t.Error(diff)
 	}
 }
 
 func TestWhatIsMissingIsSaid(t *testing.T) {
 	c, s := scan(t, "", slices.Repeat([][]byte{[]byte(`{"not": "an event"}`)}, maxRejections+5))
-	s.Interrupted, s.Lost = true, errors.New("the disk failed")
-	s.Stats.Failures = map[string]engine.RuleFailure{"ours": {Count: 2, At: input.Place{File: "log", Line: 3}, Cause: "divide by zero"}}
+	s.Interrupted = true
+	s.Lost = errors.New("the disk failed")
+	s.Stats.Failures = map[string]engine.RuleFailure{
+		"ours": {Count: 2, At: input.Place{File: "log", Line: 3}, Cause: "divide by zero"},
+	}
 	data := render(t, c, s)
-	if diff := cmp.Diff([]string{
+	want := []string{
 		"The scan was interrupted, so only part of the input was read.",
 		"No events were found.",
 		"Input was rejected in 25 places, and was not checked.",
 		"Events were lost: the disk failed",
 		"Rule ours failed on 2 events, first at log:3: divide by zero",
-	}, data.Problems); diff != "" {
+	}
+	if diff := cmp.Diff(want, data.Problems); diff != "" {
 		t.Error(diff)
 	}
 	if len(data.Rejections) != maxRejections || !strings.HasPrefix(data.Rejections[0], "log:1: ") {
@@ -222,7 +265,8 @@ func TestTheTotalsCountAlertsBeyondTheCap(t *testing.T) {
 	c, s := scan(t, "", l.Records)
 	s.Groups = slices.Repeat(s.Groups[:1], maxAlerts+1)
 	data := render(t, c, s)
-	if len(data.Alerts) != maxAlerts || data.TotalAlerts != maxAlerts+1 || data.Timeline.Counts["high"][0] != maxAlerts+1 {
+	countsAll := data.TotalAlerts == maxAlerts+1 && data.Timeline.Counts["high"][0] == maxAlerts+1
+	if len(data.Alerts) != maxAlerts || !countsAll {
 		t.Errorf("listed %d of %d, with the timeline %v", len(data.Alerts), data.TotalAlerts, data.Timeline)
 	}
 }
