@@ -15,33 +15,41 @@ import (
 )
 
 // A Line is one labelled line of a summary.
-type Line struct{ Label, Text string }
+type Line struct {
+	Label string
+	Text  string
+}
 
 // InputSummary says what was read, skipped and rejected.
 func InputSummary(stats *engine.Stats, files int) []Line {
-	read := Count(stats.Events, "event")
+	var lines []Line
+	add := func(label, text string) {
+		lines = append(lines, Line{Label: label, Text: text})
+	}
+
 	var clouds []string
 	for _, c := range stats.Clouds {
 		clouds = append(clouds, c.Cloud+" "+Number(c.Events))
 	}
-	if len(clouds) > 0 {
-		read += " (" + strings.Join(clouds, ", ") + ")"
-	}
-	lines := []Line{{"Read", read + " from " + Count(files, "file")}}
+	add("Read", withParts(Count(stats.Events, "event"), clouds)+" from "+Count(files, "file"))
 	if stats.Events > 0 {
-		lines = append(lines, Line{"Time", stats.First.Format(time.DateTime) + " to " + stats.Last.Format(time.DateTime) + " UTC"})
+		add("Time", stats.First.Format(time.DateTime)+" to "+stats.Last.Format(time.DateTime)+" UTC")
 	}
 	if stats.Outside > 0 {
-		lines = append(lines, Line{"Left out", Count(stats.Outside, "event") + " outside --since and --until"})
+		add("Left out", Count(stats.Outside, "event")+" outside --since and --until")
 	}
 	if stats.Garbled > 0 {
-		lines = append(lines, Line{"Garbled", Count(stats.Garbled, "event") + " with a name that is not UTF-8; save the logs as UTF-8 to keep such names"})
+		const advice = "save the logs as UTF-8 to keep such names"
+		add("Garbled", Count(stats.Garbled, "event")+" with a name that is not UTF-8; "+advice)
 	}
+
 	var skipped []string
 	for _, what := range slices.Sorted(maps.Keys(stats.Skipped)) {
 		skipped = append(skipped, Count(stats.Skipped[what], what))
 	}
-	return append(lines, Line{"Skipped", cmp.Or(strings.Join(skipped, ", "), "0")}, Line{"Rejected", Number(stats.Rejected)})
+	add("Skipped", cmp.Or(strings.Join(skipped, ", "), "0"))
+	add("Rejected", Number(stats.Rejected))
+	return lines
 }
 
 // AlertSummary counts the alerts by severity, and what rules noted or exceptions silenced.
@@ -50,31 +58,40 @@ func AlertSummary(stats *engine.Stats, groups []*correlate.Group) []Line {
 	for _, g := range groups {
 		bySeverity[g.Rule.Severity]++
 	}
-	var parts []string
-	for _, s := range slices.Backward(slices.Sorted(maps.Keys(bySeverity))) {
-		parts = append(parts, Number(bySeverity[s])+" "+s.String())
+	severities := slices.Sorted(maps.Keys(bySeverity))
+	var worstFirst []string
+	for _, severity := range slices.Backward(severities) {
+		worstFirst = append(worstFirst, Number(bySeverity[severity])+" "+severity.String())
 	}
-	lines := []Line{{"Alerts", Number(len(groups))}}
-	if len(parts) > 0 {
-		lines[0].Text += " (" + strings.Join(parts, ", ") + ")"
-	}
+	lines := []Line{{Label: "Alerts", Text: withParts(Number(len(groups)), worstFirst)}}
 	for _, note := range slices.Sorted(maps.Keys(stats.Notes)) {
-		lines = append(lines, Line{"Noted", note + ": " + Number(stats.Notes[note])})
+		lines = append(lines, Line{Label: "Noted", Text: note + ": " + Number(stats.Notes[note])})
 	}
 	return lines
 }
 
-// Labelled lays lines out in two columns.
-func (s Style) Labelled(lines []Line) (text []string) {
-	width := 0
-	for _, l := range lines {
-		width = max(width, len(l.Label)+2)
+// withParts follows a total with its parts, if it has any: "3 (1 high, 2 low)".
+func withParts(total string, parts []string) string {
+	if len(parts) == 0 {
+		return total
 	}
-	for _, l := range lines {
-		for _, part := range s.Wrap(printable.Text(l.Text), width) {
-			text = append(text, s.Faint(fmt.Sprintf("%-*s", width, l.Label))+part)
-			l.Label = ""
+	return total + " (" + strings.Join(parts, ", ") + ")"
+}
+
+// Labelled lays lines out in two columns. A text that wraps has its label on the first line only.
+func (s Style) Labelled(lines []Line) []string {
+	labelWidth := 0
+	for _, line := range lines {
+		labelWidth = max(labelWidth, len(line.Label)+columnGap)
+	}
+	var laidOut []string
+	for _, line := range lines {
+		label := line.Label
+		for _, part := range s.Wrap(printable.Text(line.Text), labelWidth) {
+			padded := fmt.Sprintf("%-*s", labelWidth, label)
+			laidOut = append(laidOut, s.Faint(padded)+part)
+			label = ""
 		}
 	}
-	return text
+	return laidOut
 }

@@ -13,10 +13,31 @@ import (
 	"github.com/tracewarden/tracewarden/rules"
 )
 
+const (
+	// columnGap is the number of spaces between two columns.
+	columnGap = 2
+	// narrowestWrap is the least width to which text is wrapped. With less room, it stays on one line.
+	narrowestWrap = 20
+)
+
+// These are the parameters of the ANSI sequence that sets how text looks.
+const (
+	bold        = "1"
+	faint       = "2"
+	cyan        = "36"
+	yellow      = "33"
+	boldRed     = "1;31"
+	boldMagenta = "1;35"
+)
+
 // A Style says what a stream can show. The zero value is plain text of any width.
 type Style struct {
-	Terminal, Colour bool
-	Width            int
+	// Terminal is set if the stream is a terminal, on which a line can be drawn again.
+	Terminal bool
+	// Colour is set if text may be coloured, bold or faint.
+	Colour bool
+	// Width is the number of columns, or zero if it is not known.
+	Width int
 }
 
 // StyleOf examines a stream. It honours NO_COLOR and TERM=dumb.
@@ -26,7 +47,8 @@ func StyleOf(stream any) Style {
 		return Style{}
 	}
 	width, _, _ := term.GetSize(int(f.Fd())) // Zero, if unknown, turns wrapping off.
-	return Style{Terminal: true, Colour: os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb", Width: width}
+	colour := os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
+	return Style{Terminal: true, Colour: colour, Width: width}
 }
 
 func (s Style) paint(code, text string) string {
@@ -37,14 +59,20 @@ func (s Style) paint(code, text string) string {
 }
 
 // Bold marks what to read first.
-func (s Style) Bold(text string) string { return s.paint("1", text) }
+func (s Style) Bold(text string) string { return s.paint(bold, text) }
 
 // Faint marks supporting detail.
-func (s Style) Faint(text string) string { return s.paint("2", text) }
+func (s Style) Faint(text string) string { return s.paint(faint, text) }
 
 // Severity colours text as a severity.
 func (s Style) Severity(severity rules.Severity, text string) string {
-	return s.paint([...]string{rules.Low: "36", rules.Medium: "33", rules.High: "1;31", rules.Critical: "1;35"}[severity], text)
+	codes := [...]string{
+		rules.Low:      cyan,
+		rules.Medium:   yellow,
+		rules.High:     boldRed,
+		rules.Critical: boldMagenta,
+	}
+	return s.paint(codes[severity], text)
 }
 
 // Indented returns the style for text after a margin of that many columns.
@@ -53,16 +81,17 @@ func (s Style) Indented(columns int) Style {
 	return s
 }
 
-// Wrap breaks text into lines that fit after an indent of that many columns.
+// Wrap breaks text into lines that fit after an indent of that many columns. It never breaks a word.
 func (s Style) Wrap(text string, indent int) []string {
-	const narrowest = 20
+	// The last column stays free, since some terminals start a new line once it is filled.
 	width := s.Width - indent - 1
-	if width < narrowest {
+	if width < narrowestWrap {
 		return []string{text}
 	}
 	var lines []string
 	for word := range strings.FieldsSeq(text) {
-		if last := len(lines) - 1; last >= 0 && runewidth.StringWidth(lines[last]+" "+word) <= width {
+		last := len(lines) - 1
+		if last >= 0 && runewidth.StringWidth(lines[last]+" "+word) <= width {
 			lines[last] += " " + word
 		} else {
 			lines = append(lines, word)
@@ -88,8 +117,12 @@ func Count(n int, noun string) string {
 	return Number(n) + " " + noun
 }
 
-// Lines writes lines of text at once.
+// Lines writes lines of text, each with its line end, in one write.
 func Lines(w io.Writer, lines []string) error {
-	_, err := io.WriteString(w, strings.Join(append(lines, ""), "\n"))
+	text := strings.Join(lines, "\n")
+	if len(lines) > 0 {
+		text += "\n"
+	}
+	_, err := io.WriteString(w, text)
 	return err
 }
