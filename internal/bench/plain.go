@@ -36,21 +36,25 @@ func plain(folder string) error {
 	ctx, stop := context.WithCancel(context.Background())
 	defer stop()
 	batch := engine.NewBatch(engine.Options{Rules: set}, runtime.GOMAXPROCS(0))
-	handlers, taken := batch.Handlers(), new(atomic.Int64)
+	handlers := batch.Handlers()
+	taken := new(atomic.Int64)
 	for i, h := range handlers {
-		handlers[i] = sampler{h, taken, stop}
+		handlers[i] = sampler{Handler: h, taken: taken, stop: stop}
 	}
 	input.ReadAll(ctx, sources, handlers, new(atomic.Int64))
 	groups, stats, err := batch.Finish()
 	if err != nil {
 		return err
 	}
+	// The parent process finds the count in this line, as it does in the summary of a scan.
 	fmt.Fprintf(os.Stderr, "Read %d events\n", stats.Events)
 	return output.Alerts(os.Stdout, "ndjson", groups)
 }
 
+// A sampler passes events on until the sample is full, and then stops the reading.
 type sampler struct {
 	input.Handler
+	// taken counts the events of all samplers together.
 	taken *atomic.Int64
 	stop  func()
 }
