@@ -2,11 +2,7 @@ package plugin
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
-	"errors"
 	"fmt"
-	"os/exec"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -19,27 +15,14 @@ import (
 	"github.com/tracewarden/tracewarden/plugin/detectorv1"
 )
 
-// Options say how to start the plugin.
-type Options struct {
-	// Path is the detect binary.
-	Path string
-	// OnAlerts, which is required, stores alerts. They are acknowledged once it
-	// returns nil; until then they come again, also after a restart. It is never
-	// called concurrently, gets alerts in order, and must not call the client.
-	OnAlerts func([]*detectorv1.Alert) error
-	// SHA256, if set, is the binary's checksum in hex. It is checked before the binary runs.
-	SHA256 string
-	// ConfigFile is the path of a configuration, and ConfigYAML its text. Set at most one.
-	ConfigFile, ConfigYAML string
-	// StateFolder replaces the configuration's. With neither, state is in memory.
-	StateFolder string
-	// Logger gets the plugin's log lines at their own levels. The default writes warnings and errors to stderr.
-	Logger hclog.Logger
-}
-
 // A Result says what became of the records of one call.
 type Result struct {
-	Events, Skipped, Rejected int
+	// Events is how many records were read as events.
+	Events int
+	// Skipped is how many were rightly no events, such as digest files.
+	Skipped int
+	// Rejected is how many could not be read.
+	Rejected int
 	// Rejections are the first 1,000 of Rejected.
 	Rejections []*detectorv1.Rejection
 }
@@ -47,59 +30,58 @@ type Result struct {
 const (
 	// pollInterval is how often the client asks for the alerts of events that waited.
 	pollInterval = 250 * time.Millisecond
+	// closeTimeout is how long Close waits for its flush, and then again for the last alerts.
 	closeTimeout = 5 * time.Second
 )
 
 // A Client is a running plugin. It is safe for concurrent use.
 type Client struct {
-	process  *goplugin.Client
-	rpc      detectorv1.DetectorClient
-	onAlerts func([]*detectorv1.Alert) error
-	durable  bool
-	stop     context.CancelFunc
-	polling  sync.WaitGroup
+	process *goplugin.Client
+	rpc     detectorv1.DetectorClient
+	// durable is set if the plugin has a state folder, in which waiting events outlast it.
+	durable bool
 
-	handling sync.Mutex
-	taken    atomic.Uint64 // the sequence of the last alert that onAlerts took
+	stopPolling context.CancelFunc
+	polling     sync.WaitGroup
+
+	// storing is held around onAlerts, so that its calls do not overlap.
+	storing  sync.Mutex
+	onAlerts func([]*detectorv1.Alert) error
+	// lastStored is the sequence number of the last alert that onAlerts took. Each call that can bring alerts
+	// acknowledges it, and the plugin answers with all the alerts after it.
+	lastStored atomic.Uint64
 }
 
 // Start runs and configures the plugin, over mutual TLS. The caller must Close it.
+// Once Start has returned, the end of ctx does not affect the client.
 func Start(ctx context.Context, o Options) (*Client, error) {
-	request := &detectorv1.ConfigureRequest{StateFolder: o.StateFolder, Configuration: &detectorv1.Configuration{}}
-	switch {
-	case o.OnAlerts == nil:
-		return nil, errors.New("starting the plugin: OnAlerts is required")
-	case o.ConfigFile != "" && o.ConfigYAML != "":
-		return nil, errors.New("starting the plugin: set ConfigFile or ConfigYAML, not both")
-	case o.ConfigFile != "":
-		request.Configuration.Source = &detectorv1.Configuration_File{File: o.ConfigFile}
-	default:
-		request.Configuration.Source = &detectorv1.Configuration_Yaml{Yaml: o.ConfigYAML}
-	}
-	config := &goplugin.ClientConfig{
-		HandshakeConfig: Handshake(), VersionedPlugins: Plugins(nil), Cmd: exec.Command(o.Path),
-		AllowedProtocols: []goplugin.Protocol{goplugin.ProtocolGRPC}, AutoMTLS: true, Logger: o.Logger,
-	}
-	if o.Logger == nil {
-		config.Logger = hclog.New(&hclog.LoggerOptions{Name: "tracewarden", Level: hclog.Warn})
-	}
-	if o.SHA256 != "" {
-		sum, err := hex.DecodeString(o.SHA256)
-		if err != nil || len(sum) != sha256.Size {
-			return nil, errors.New("starting the plugin: SHA256 is not 64 hex digits")
-		}
-		config.SecureConfig = &goplugin.SecureConfig{Checksum: sum, Hash: sha256.New()}
-	}
-	c := &Client{process: goplugin.NewClient(config), onAlerts: o.OnAlerts}
-	if err := c.connect(ctx, request); err != nil {
-		c.process.Kill()
+	c, err := start(ctx, &o)
+	if err != nil {
 		return nil, fmt.Errorf("starting the plugin: %w", err)
 	}
-	ctx, c.stop = context.WithCancel(context.WithoutCancel(ctx))
-	c.polling.Go(func() { c.keepPolling(ctx, config.Logger) })
 	return c, nil
 }
 
+func start(ctx context.Context, o *Options) (*Client, error) {
+	if err := o.validate(); err != nil {
+		return nil, err
+	}
+	config, err := o.processConfig()
+	if err != nil {
+		return nil, err
+	}
+	c := &Client{process: goplugin.NewClient(config), onAlerts: o.OnAlerts}
+	if err := c.connect(ctx, o.configureRequest()); err != nil {
+		c.process.Kill()
+		return nil, err
+	}
+	pollCtx, stopPolling := context.WithCancel(context.WithoutCancel(ctx))
+	c.stopPolling = stopPolling
+	c.polling.Go(func() { c.keepPolling(pollCtx, config.Logger) })
+	return c, nil
+}
+
+// connect launches the process and configures it.
 func (c *Client) connect(ctx context.Context, request *detectorv1.ConfigureRequest) error {
 	protocol, err := c.process.Client()
 	if err != nil {
@@ -111,43 +93,55 @@ func (c *Client) connect(ctx context.Context, request *detectorv1.ConfigureReque
 	}
 	c.rpc = dispensed.(detectorv1.DetectorClient)
 	response, err := c.rpc.Configure(ctx, request)
+	if err != nil {
+		return err
+	}
 	c.durable = response.GetDurable()
-	return err
+	return nil
 }
 
 // Send takes records, envelopes or whole files, up to MaxRequestBytes together.
 // It returns once their effects are stored and OnAlerts has the alerts so far.
 // After any error it is safe to send them again.
 func (c *Client) Send(ctx context.Context, records ...[]byte) (*Result, error) {
-	response, err := c.rpc.Send(ctx, &detectorv1.SendRequest{Records: records, Acknowledge: c.taken.Load()})
+	response, err := c.rpc.Send(ctx, &detectorv1.SendRequest{Records: records, Acknowledge: c.lastStored.Load()})
 	if err != nil {
 		return nil, err
 	}
-	result := &Result{int(response.GetEvents()), int(response.GetSkipped()), int(response.GetRejected()), response.GetRejections()}
-	return result, c.handle(response.GetAlerts())
+	result := &Result{
+		Events:     int(response.GetEvents()),
+		Skipped:    int(response.GetSkipped()),
+		Rejected:   int(response.GetRejected()),
+		Rejections: response.GetRejections(),
+	}
+	return result, c.store(response.GetAlerts())
 }
 
 // Flush evaluates all waiting events now, and waits for delivery to Elasticsearch
 // for as long as that makes progress. Call it at the end of the input. It returns
 // how many alerts Elasticsearch has yet to take.
 func (c *Client) Flush(ctx context.Context) (undelivered int, err error) {
-	response, err := c.rpc.Flush(ctx, &detectorv1.FlushRequest{Acknowledge: c.taken.Load()})
+	response, err := c.rpc.Flush(ctx, &detectorv1.FlushRequest{Acknowledge: c.lastStored.Load()})
 	if err != nil {
 		return 0, err
 	}
-	return int(response.GetUndelivered()), c.handle(response.GetAlerts())
+	return int(response.GetUndelivered()), c.store(response.GetAlerts())
 }
 
+// poll acknowledges the alerts stored so far, and stores any new ones.
 func (c *Client) poll(ctx context.Context) error {
-	response, err := c.rpc.Poll(ctx, &detectorv1.PollRequest{Acknowledge: c.taken.Load()})
+	response, err := c.rpc.Poll(ctx, &detectorv1.PollRequest{Acknowledge: c.lastStored.Load()})
 	if err != nil {
 		return err
 	}
-	return c.handle(response.GetAlerts())
+	return c.store(response.GetAlerts())
 }
 
+// keepPolling polls until ctx or the plugin ends. Of several failures in a row it logs the first.
 func (c *Client) keepPolling(ctx context.Context, log hclog.Logger) {
-	for tick, failing := time.Tick(pollInterval), false; !c.Exited(); {
+	tick := time.Tick(pollInterval)
+	failing := false
+	for !c.Exited() {
 		select {
 		case <-ctx.Done():
 			return
@@ -161,11 +155,11 @@ func (c *Client) keepPolling(ctx context.Context, log hclog.Logger) {
 	}
 }
 
-// handle leaves out the alerts that a concurrent call has brought.
-func (c *Client) handle(alerts []*detectorv1.Alert) error {
-	c.handling.Lock()
-	defer c.handling.Unlock()
-	for len(alerts) > 0 && alerts[0].GetSequence() <= c.taken.Load() {
+// store gives a response's alerts to onAlerts, less those that a concurrent call has brought already.
+func (c *Client) store(alerts []*detectorv1.Alert) error {
+	c.storing.Lock()
+	defer c.storing.Unlock()
+	for len(alerts) > 0 && alerts[0].GetSequence() <= c.lastStored.Load() {
 		alerts = alerts[1:]
 	}
 	if len(alerts) == 0 {
@@ -175,7 +169,7 @@ func (c *Client) handle(alerts []*detectorv1.Alert) error {
 	if err := c.onAlerts(alerts); err != nil {
 		return fmt.Errorf("storing alerts: %w", err)
 	}
-	c.taken.Store(last)
+	c.lastStored.Store(last)
 	return nil
 }
 
@@ -190,7 +184,8 @@ func (c *Client) Rules(ctx context.Context) ([]*detectorv1.Rule, error) {
 func (c *Client) Reload(ctx context.Context, configYAML string) error {
 	request := &detectorv1.ReloadRequest{}
 	if configYAML != "" {
-		request.Configuration = &detectorv1.Configuration{Source: &detectorv1.Configuration_Yaml{Yaml: configYAML}}
+		source := &detectorv1.Configuration_Yaml{Yaml: configYAML}
+		request.Configuration = &detectorv1.Configuration{Source: source}
 	}
 	_, err := c.rpc.Reload(ctx, request)
 	return err
@@ -210,7 +205,7 @@ func (c *Client) Exited() bool { return c.process.Exited() }
 // Close ends the plugin. Events that wait stay in the state folder; without one,
 // they are flushed. OnAlerts is not called once it has returned. It may be repeated.
 func (c *Client) Close() {
-	c.stop()
+	c.stopPolling()
 	c.polling.Wait()
 	if !c.durable {
 		ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
@@ -219,8 +214,9 @@ func (c *Client) Close() {
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
 	defer cancel()
-	// The second poll acknowledges the first. What fails here the plugin keeps, or logs as lost.
-	if c.poll(ctx) == nil {
+	// The first poll fetches the last alerts, and the second acknowledges them.
+	// If either fails, the plugin keeps those alerts, or logs them as lost.
+	if err := c.poll(ctx); err == nil {
 		_ = c.poll(ctx)
 	}
 	c.process.Kill()
@@ -230,6 +226,14 @@ func (c *Client) Close() {
 // full, the state could not be written, or the plugin has to be started again.
 func Retryable(err error) bool {
 	s := status.Convert(err)
-	// gRPC also calls an oversized message exhaustion, but only the plugin's error says when to retry.
-	return s.Code() == codes.Unavailable || (s.Code() == codes.ResourceExhausted && len(s.Details()) > 0)
+	switch s.Code() {
+	case codes.Unavailable:
+		return true
+	case codes.ResourceExhausted:
+		// gRPC gives this code to an oversized message too, which can never succeed.
+		// Only the plugin's own error has details, which say when to retry.
+		return len(s.Details()) > 0
+	default:
+		return false
+	}
 }

@@ -10,7 +10,8 @@ import (
 )
 
 func ExampleStart() {
-	ctx, records := context.Background(), [][]byte{ /* from your pipeline */ }
+	ctx := context.Background()
+	records := [][]byte{ /* from your pipeline */ }
 
 	store := func(alerts []*detectorv1.Alert) error {
 		for _, alert := range alerts {

@@ -19,17 +19,26 @@ const (
 	MaxRequestBytes = 256 << 20
 )
 
+// protocolVersion is the version of the protocol in package detectorv1, as go-plugin negotiates it.
+const protocolVersion = 1
+
 // Handshake is for hosts that drive go-plugin themselves.
 func Handshake() goplugin.HandshakeConfig {
-	return goplugin.HandshakeConfig{ProtocolVersion: 1, MagicCookieKey: "TRACEWARDEN_PLUGIN", MagicCookieValue: "detector"}
+	return goplugin.HandshakeConfig{
+		ProtocolVersion:  protocolVersion,
+		MagicCookieKey:   "TRACEWARDEN_PLUGIN",
+		MagicCookieValue: "detector",
+	}
 }
 
 // Plugins returns go-plugin's plugin sets by protocol version. A host passes
 // nil, and is dispensed a [detectorv1.DetectorClient].
 func Plugins(server detectorv1.DetectorServer) map[int]goplugin.PluginSet {
-	return map[int]goplugin.PluginSet{1: {Name: &grpcPlugin{server: server}}}
+	set := goplugin.PluginSet{Name: &grpcPlugin{server: server}}
+	return map[int]goplugin.PluginSet{protocolVersion: set}
 }
 
+// A grpcPlugin tells go-plugin how to make each end of the connection. In a host, its server is nil.
 type grpcPlugin struct {
 	goplugin.NetRPCUnsupportedPlugin
 	server detectorv1.DetectorServer

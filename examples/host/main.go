@@ -33,12 +33,16 @@ func main() {
 // A store holds the latest revision of each alert, as a SIEM's database would.
 type store map[string]*detectorv1.Alert
 
+// apply takes the plugin's alerts. An alert comes again when it grows, and may come twice.
 func (s store) apply(alerts []*detectorv1.Alert) error {
-	for _, a := range alerts {
-		if a.GetWithdrawn() {
-			delete(s, a.GetId())
-		} else if a.GetRevision() > s[a.GetId()].GetRevision() {
-			s[a.GetId()] = a
+	for _, alert := range alerts {
+		id := alert.GetId()
+		stored := s[id] // If there is none, its revision reads as 0.
+		switch {
+		case alert.GetWithdrawn():
+			delete(s, id)
+		case alert.GetRevision() > stored.GetRevision():
+			s[id] = alert
 		}
 	}
 	return nil
@@ -52,30 +56,14 @@ func run(ctx context.Context, binary string, paths []string) error {
 	}
 	defer detector.Close()
 
+	// A problem with one path does not keep the others from being read, or the alerts from being printed.
 	var problems []error
-	send := func(path string) error {
-		content, err := os.ReadFile(path)
+	for _, path := range paths {
+		rejected, err := sendAll(ctx, detector, path)
+		problems = append(problems, rejected...)
 		if err != nil {
-			return err
+			problems = append(problems, err)
 		}
-		// A message is one record, an envelope or, as here, a whole file.
-		result, err := detector.Send(ctx, content)
-		if err != nil {
-			return fmt.Errorf("%s: %w", path, err)
-		}
-		for _, r := range result.Rejections {
-			problems = append(problems, fmt.Errorf("%s:%d: %s", path, r.GetLine(), r.GetCause()))
-		}
-		return nil
-	}
-	for _, root := range paths {
-		problems = append(problems, filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
-			// The plugin never sees names, so it would reject a folder's README.
-			if err == nil && !entry.IsDir() && (path == root || isLog(entry.Name())) {
-				err = send(path)
-			}
-			return err
-		}))
 	}
 
 	// The input has ended, so events need not wait for their sessions any longer.
@@ -87,6 +75,35 @@ func run(ctx context.Context, binary string, paths []string) error {
 		fmt.Printf("%s\n", alerts[id].GetDocument())
 	}
 	return errors.Join(problems...)
+}
+
+// sendAll sends a file, or the logs in a folder, until the first error. It also returns what the plugin rejected.
+func sendAll(ctx context.Context, detector *plugin.Client, root string) ([]error, error) {
+	var rejected []error
+	err := filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
+		if err != nil {
+			return err
+		}
+		// The plugin never sees names, so it would reject a folder's README.
+		wanted := path == root || isLog(entry.Name())
+		if entry.IsDir() || !wanted {
+			return nil
+		}
+		content, err := os.ReadFile(path)
+		if err != nil {
+			return err
+		}
+		// A message is one record, an envelope or, as here, a whole file.
+		result, err := detector.Send(ctx, content)
+		if err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
+		for _, r := range result.Rejections {
+			rejected = append(rejected, fmt.Errorf("%s:%d: %s", path, r.GetLine(), r.GetCause()))
+		}
+		return nil
+	})
+	return rejected, err
 }
 
 func isLog(name string) bool {
