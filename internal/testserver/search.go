@@ -11,7 +11,8 @@ import (
 )
 
 const (
-	alertIndices   = "logs-tracewarden.alerts.*"
+	alertIndices = "logs-tracewarden.alerts.*"
+	// maxHits is the most documents that a server returns for one search, by default.
 	maxHits        = 10000
 	requestTimeout = time.Minute
 )
@@ -50,8 +51,9 @@ func (s Server) search(t testing.TB, query string) map[string]Stored {
 			Hits  []Stored
 		}
 	}
-	s.Do(t, http.MethodPost, "/"+alertIndices+"/_search?allow_partial_search_results=false",
-		fmt.Sprintf(`{"size":%d,"version":true,"track_total_hits":true,"query":%s}`, maxHits, query), &answer)
+	path := "/" + alertIndices + "/_search?allow_partial_search_results=false"
+	body := fmt.Sprintf(`{"size":%d,"version":true,"track_total_hits":true,"query":%s}`, maxHits, query)
+	s.Do(t, http.MethodPost, path, body, &answer)
 	if total := answer.Hits.Total.Value; total > maxHits {
 		t.Fatalf("%s: %d alerts, of which a search returns only %d", s.Name, total, maxHits)
 	}
@@ -86,13 +88,15 @@ func (s Server) Do(t testing.TB, method, path, body string, answer any) {
 	request.Header.Set("Content-Type", "application/json")
 	// A kept connection would be dead after Kill.
 	request.Close = true
-	response, err := (&http.Client{Timeout: requestTimeout}).Do(request)
+	client := &http.Client{Timeout: requestTimeout}
+	response, err := client.Do(request)
 	if err != nil {
 		t.Fatalf("%s: %v", s.Name, err)
 	}
 	defer func() { _ = response.Body.Close() }()
 	data, err := io.ReadAll(response.Body)
-	if err != nil || response.StatusCode/100 != 2 {
+	succeeded := response.StatusCode >= http.StatusOK && response.StatusCode < http.StatusMultipleChoices
+	if err != nil || !succeeded {
 		t.Fatalf("%s: %s %s: %s: %s (%v)", s.Name, method, path, response.Status, data, err)
 	}
 	if answer != nil {

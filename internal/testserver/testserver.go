@@ -15,8 +15,10 @@ import (
 // Server is one running server. Its methods end the test when they fail, so
 // call them from the test's own goroutine.
 type Server struct {
+	// Name is that of the server's script in scripts/servers.
 	Name string
-	URL  string
+	// URL is where the server listens.
+	URL string
 }
 
 // Elasticsearch returns the Elasticsearch server. Requests need no credentials.
@@ -66,9 +68,11 @@ func (s Server) Start(t testing.TB) {
 	s.control(t, "start")
 }
 
+// control has the script that started the server kill it or start it.
 func (s Server) control(t testing.TB, action string) {
 	t.Helper()
-	output, err := exec.Command(variable(t, "TRACEWARDEN_TEST_SERVERCTL"), action, s.Name).CombinedOutput()
+	script := variable(t, "TRACEWARDEN_TEST_SERVERCTL")
+	output, err := exec.Command(script, action, s.Name).CombinedOutput()
 	if err != nil {
 		t.Fatalf("%s %s: %v\n%s", action, s.Name, err, output)
 	}
@@ -77,6 +81,7 @@ func (s Server) control(t testing.TB, action string) {
 	}
 }
 
+// variable returns an environment variable that scripts/with-servers sets, and fails the test without it.
 func variable(t testing.TB, name string) string {
 	t.Helper()
 	value := os.Getenv(name)
