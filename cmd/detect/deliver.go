@@ -59,7 +59,7 @@ func storedLine(stored, all int) output.Line {
 	return output.Line{Label: "Stored", Text: text}
 }
 
-// A groupQueue builds a scan's documents as they are needed. It is for a courier that gives up, and so takes none again.
+// A groupQueue builds a scan's documents as they are needed. Its courier gives up, so none comes again.
 type groupQueue struct{ groups []*correlate.Group }
 
 func (q *groupQueue) Next(context.Context) []sink.Document {

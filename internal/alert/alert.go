@@ -41,29 +41,30 @@ func New(g *correlate.Group) *Alert {
 	}
 	severalActors := slices.ContainsFunc(events, func(e Evidence) bool { return e.Actor != events[0].Actor })
 
+	rule := g.Rule
 	return &Alert{
 		Timestamp: g.First,
 		Message:   message(g, &lead, g.Evidence[leading].Detail, severalActors),
 		ECS:       ecsFields{Version: ecsVersion},
 		Event:     eventOf(g, &lead),
-		Rule:      ruleFields{ID: g.Rule.ID, Name: g.Rule.Title, Description: g.Rule.Description, Ruleset: "tracewarden"},
+		Rule:      ruleFields{ID: rule.ID, Name: rule.Title, Description: rule.Description, Ruleset: "tracewarden"},
 		Cloud:     cloudOf(&first),
 		User:      usersOf(&first),
 		Source:    sourceFields{Address: first.Source.Address, IP: first.Source.IP},
 		UserAgent: userAgentFields{Original: first.Source.UserAgent},
 		Related:   relatedFields{User: g.Users, IP: onlyIPs(g.Addresses)},
-		Threat:    threatOf(g.Rule.Attack),
+		Threat:    threatOf(rule.Attack),
 		Tracewarden: ownFields{
 			Version:   formatVersion,
 			Revision:  g.Revision,
-			Severity:  g.Rule.Severity,
+			Severity:  rule.Severity,
 			Count:     g.Count,
 			Distinct:  g.Distinct,
 			Principal: first.Principal,
 			Lineage:   first.Lineage,
 			Actions:   g.Actions,
 			Events:    events,
-			NextSteps: g.Rule.Next,
+			NextSteps: rule.Next,
 		},
 		Slot: g.Slot,
 	}

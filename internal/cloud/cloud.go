@@ -33,13 +33,13 @@ type Cloud interface {
 // Of returns the cloud with a name that events use. Any other name gets the usual ways.
 func Of(name string) Cloud {
 	switch name {
-	case "aws":
+	case normalize.CloudAWS:
 		return aws{}
-	case "huawei":
+	case normalize.CloudHuawei:
 		return huawei{}
-	case "gcp":
+	case normalize.CloudGCP:
 		return gcp{}
-	case "azure":
+	case normalize.CloudAzure:
 		return azure{}
 	}
 	return unknown{name: name}

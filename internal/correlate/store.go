@@ -63,7 +63,9 @@ func (l *storedList) forget(changes state.Changes, key state.Key) {
 	}
 }
 
-func (w *trackedWindow) key(kind state.Kind) state.Key { return state.Key{Kind: kind, Number: w.number} }
+func (w *trackedWindow) key(kind state.Kind) state.Key {
+	return state.Key{Kind: kind, Number: w.number}
+}
 
 func (w *trackedWindow) evidenceKey(part uint64) state.Key {
 	return state.Key{Kind: state.Evidence, Number: w.number, Part: part}

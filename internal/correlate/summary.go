@@ -18,8 +18,8 @@ const (
 	maxEvidence = 5
 	// maxRelated is how many users, addresses and actions a group lists.
 	maxRelated = 20
-	// maxTextBytes caps each piece of log text in a group.
-	maxTextBytes = 1024
+	// MaxTextBytes caps each piece of log text in a group.
+	MaxTextBytes = 1024
 )
 
 // Evidence is one of a group's events.
@@ -85,7 +85,7 @@ func (s *summary) describe(m *Match, op uint64) bool {
 	newEvidence := s.keep(&Evidence{
 		Event:  eventcodec.Packed(appendShown(buffer[:0], e)),
 		Step:   m.Step,
-		Detail: printable.Clip(m.Detail, maxTextBytes),
+		Detail: printable.Clip(m.Detail, MaxTextBytes),
 		At:     place,
 		time:   at,
 		op:     op,
@@ -110,7 +110,7 @@ func appendShown(b []byte, e *normalize.Event) []byte {
 	shown.Resources = nil
 	shown.Delegation = nil
 	shown.Error.Message = ""
-	return eventcodec.AppendClipped(b, &shown, maxTextBytes)
+	return eventcodec.AppendClipped(b, &shown, MaxTextBytes)
 }
 
 // keep adds evidence, of which each step has its earliest few, and one for each operation.
@@ -170,7 +170,7 @@ func include(set []string, value string) []string {
 	if value == "" {
 		return set
 	}
-	value = printable.Clip(value, maxTextBytes)
+	value = printable.Clip(value, MaxTextBytes)
 	i, found := slices.BinarySearch(set, value)
 	if found || i == maxRelated {
 		return set

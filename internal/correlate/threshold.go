@@ -1,6 +1,7 @@
 package correlate
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/cespare/xxhash/v2"
@@ -59,48 +60,54 @@ func reaches(occurrences []occurrence, within int64, threshold int, of func(occu
 }
 
 // follows reports whether the stages occur in order. It tries each occurrence as the start.
+//
+// A long operation counts once in a stage, at whichever of its records fits.
+// So a further record never undoes a sequence, which a stream could not take back.
 func follows(occurrences []occurrence, within int64, stages []map[string]int) bool {
-	times := timesByStep(occurrences)
+	byStep := map[uint64][]occurrence{}
+	for _, o := range occurrences {
+		byStep[o.step] = append(byStep[o.step], o)
+	}
 	for _, first := range occurrences {
-		end, complete := endOfStages(times, stages, first.time)
-		if !complete {
-			return false // A later start has even fewer occurrences left.
-		}
-		if end-first.time <= within {
+		if completes(byStep, stages, first.time, first.time+within) {
 			return true
 		}
 	}
 	return false
 }
 
-// timesByStep returns, for the hash of each step, when its different operations occurred.
-func timesByStep(occurrences []occurrence) map[uint64][]int64 {
-	times := map[uint64][]int64{}
-	counted := map[occurrence]bool{}
-	for _, o := range occurrences {
-		id := occurrence{op: o.op, step: o.step}
-		if !counted[id] {
-			counted[id] = true
-			times[o.step] = append(times[o.step], o.time)
+// completes reports whether all stages fit between two times. A stage may start at
+// the very time that the one before ended, since logs often have only whole seconds.
+func completes(byStep map[uint64][]occurrence, stages []map[string]int, start, deadline int64) bool {
+	for _, stage := range stages {
+		end := start
+		for step, count := range stage {
+			at, found := nthOperation(byStep[xxhash.Sum64String(step)], count, start, deadline)
+			if !found {
+				return false
+			}
+			end = max(end, at)
 		}
+		start = end
 	}
-	return times
+	return true
 }
 
-// endOfStages returns the earliest time by which all stages are complete. A stage may start
-// at the very time that the one before ended, since logs often have only whole seconds.
-func endOfStages(times map[uint64][]int64, stages []map[string]int, start int64) (end int64, complete bool) {
-	end = start
-	for _, stage := range stages {
-		stageStart := end
-		for step, count := range stage {
-			at := times[xxhash.Sum64String(step)]
-			first, _ := slices.BinarySearch(at, stageStart)
-			if first+count > len(at) {
-				return 0, false
-			}
-			end = max(end, at[first+count-1])
+// nthOperation returns the time by which n different operations have occurred between two times.
+func nthOperation(occurrences []occurrence, n int, start, deadline int64) (at int64, found bool) {
+	byTime := func(o occurrence, at int64) int { return cmp.Compare(o.time, at) }
+	first, _ := slices.BinarySearchFunc(occurrences, start, byTime)
+	operations := make([]uint64, 0, 16)
+	for _, o := range occurrences[first:] {
+		if o.time > deadline {
+			break
+		}
+		if !slices.Contains(operations, o.op) {
+			operations = append(operations, o.op)
+		}
+		if len(operations) == n {
+			return o.time, true
 		}
 	}
-	return end, true
+	return 0, false
 }

@@ -27,7 +27,7 @@ var errMatchCutOff = errors.New("a match is cut off")
 func (m *Match) AppendWire(b []byte) []byte {
 	b = binary.BigEndian.AppendUint64(b, xxhash.Sum64String(m.Distinct))
 	b = appendText(b, m.Step)
-	b = appendText(b, printable.Clip(m.Detail, maxTextBytes))
+	b = appendText(b, printable.Clip(m.Detail, MaxTextBytes))
 	return appendShown(b, m.Event)
 }
 

@@ -31,6 +31,14 @@ func mustLoad(o rules.Options) *rules.Set {
 	return set
 }
 
+// seeds returns how many seeds a property test runs. The race detector is slow, and runs with -short.
+func seeds(n uint64) uint64 {
+	if testing.Short() {
+		return 2
+	}
+	return n
+}
+
 func traffic(seed uint64, n int) *synth.Log {
 	log := synth.NewLog(seed)
 	log.Generate(synth.Mixes()["hostile"], n, 20*time.Second)
@@ -66,7 +74,7 @@ func scan(t *testing.T, set *rules.Set, files ...[][]byte) []string {
 }
 
 func TestOrderSplitsAndDuplicatesChangeNoAlert(t *testing.T) {
-	for seed := range uint64(8) {
+	for seed := range seeds(8) {
 		log := traffic(seed, 1500)
 		want := scan(t, builtIn(), log.Records)
 		if len(want) < 20 || strings.Contains(fmt.Sprint(want), synth.Token) {
@@ -128,8 +136,8 @@ func TestWaitingOnDiskChangesNoAlert(t *testing.T) {
 	b := NewBatch(Options{Rules: builtIn()}, 2)
 	b.spill.inMemory = spillAfterBytes
 	groups := scanWith(t, b, log.Records, log.Records)
-	if diff := cmp.Diff(scan(t, builtIn(), log.Records), documents(groups)); diff != "" || b.spill.size == 0 {
-		t.Errorf("%d bytes on disk:\n%s", b.spill.size, diff)
+	if diff := cmp.Diff(scan(t, builtIn(), log.Records), documents(groups)); diff != "" || b.spill.fileSize == 0 {
+		t.Errorf("%d bytes on disk:\n%s", b.spill.fileSize, diff)
 	}
 }
 

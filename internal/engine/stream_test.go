@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"maps"
 	"slices"
 	"strings"
 	"testing"
@@ -10,7 +9,9 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/tracewarden/tracewarden/internal/alert"
+	"github.com/tracewarden/tracewarden/internal/correlate"
 	"github.com/tracewarden/tracewarden/internal/input"
+	"github.com/tracewarden/tracewarden/internal/sink"
 	"github.com/tracewarden/tracewarden/internal/state"
 	"github.com/tracewarden/tracewarden/internal/synth"
 )
@@ -29,11 +30,11 @@ type harness struct {
 	folder  string
 	store   *state.Store
 	changes state.Changes
-	alerts  map[string]string
+	alerts  map[string]sink.Document
 }
 
 func newHarness(t *testing.T, folder string, budget Budget) *harness {
-	h := &harness{t: t, now: time.Date(2028, 1, 1, 0, 0, 0, 0, time.UTC), folder: folder, budget: budget, alerts: map[string]string{}}
+	h := &harness{t: t, now: time.Date(2028, 1, 1, 0, 0, 0, 0, time.UTC), folder: folder, budget: budget, alerts: map[string]sink.Document{}}
 	h.restart()
 	return h
 }
@@ -45,25 +46,43 @@ func (h *harness) restart() {
 	if h.folder != "" {
 		h.changes = state.Changes{}
 	}
-	h.Stream = NewStream(Options{Rules: builtIn()}, lateness, h.budget, h.changes)
-	if h.folder != "" {
-		var err error
-		if h.store, err = state.Open(h.folder, func(k state.Key, v []byte) error { return h.Restore(k, v, h.now) }); err != nil {
-			h.t.Fatal(err)
-		}
+	h.Stream = NewStream(StreamOptions{
+		Options:  Options{Rules: builtIn()},
+		Lateness: lateness,
+		Budget:   h.budget,
+		Changes:  h.changes,
+		Opened:   h.now,
+	})
+	if h.folder == "" {
+		return
 	}
+	store, err := state.Open(h.folder, h.Owners()...)
+	if err != nil {
+		h.t.Fatal(err)
+	}
+	h.store = store
 }
 
 // send returns the alerts that the records brought.
-func (h *harness) send(flush bool, records ...[]byte) (messages string) {
+func (h *harness) send(records ...[]byte) (messages string) {
 	var batch []input.Message
 	for _, r := range records {
 		batch = append(batch, input.Message{Value: r})
 	}
 	h.Read(h.t.Context(), batch, h.now)
-	for _, d := range alert.Documents(h.Advance(h.now, flush)) {
-		if h.alerts[d.ID], messages = string(d.Body), messages+string(d.Body); d.Withdrawn {
+	return h.keep(h.Advance(h.now))
+}
+
+func (h *harness) flush() { h.keep(h.Flush()) }
+
+// keep takes a document only if its revision is higher, as Elasticsearch does, and commits the state.
+func (h *harness) keep(groups []*correlate.Group, withdrawn []correlate.Withdrawal) (messages string) {
+	for _, d := range alert.Documents(groups, withdrawn) {
+		messages += string(d.Body)
+		if d.Withdrawn {
 			delete(h.alerts, d.ID)
+		} else if d.Version > h.alerts[d.ID].Version {
+			h.alerts[d.ID] = d
 		}
 	}
 	for _, value := range h.changes {
@@ -81,9 +100,17 @@ func (h *harness) send(flush bool, records ...[]byte) (messages string) {
 
 func (h *harness) mustEqual(want []string) {
 	h.t.Helper()
-	if diff := cmp.Diff(slices.Sorted(slices.Values(want)), slices.Sorted(maps.Values(h.alerts))); diff != "" {
+	if diff := cmp.Diff(slices.Sorted(slices.Values(want)), h.documents()); diff != "" {
 		h.t.Fatal(diff)
 	}
+}
+
+func (h *harness) documents() (bodies []string) {
+	for _, d := range h.alerts {
+		bodies = append(bodies, string(d.Body))
+	}
+	slices.Sort(bodies)
+	return bodies
 }
 
 // last takes the records that were logged since the call before.
@@ -94,18 +121,21 @@ func last(l *synth.Log) [][]byte {
 }
 
 func TestAStreamAgreesWithABatchAcrossDisorderResendsAndRestarts(t *testing.T) {
-	for seed := range uint64(6) {
-		log, h := traffic(seed, 1500), newHarness(t, t.TempDir(), NewBudget(64))
+	for seed := range seeds(6) {
+		log := synth.NewLog(seed)
+		mix := []string{"hostile", "clouds"}[seed%2]
+		log.Generate(synth.Mixes()[mix], 1500, 20*time.Second)
+		h := newHarness(t, t.TempDir(), NewBudget(64))
 		for records := log.Disordered(lateness); len(records) > 0; {
 			batch := records[:min(len(records), 1+log.Rand.IntN(30))]
-			if h.send(false, batch...); log.Rand.IntN(8) == 0 {
+			if h.send(batch...); log.Rand.IntN(8) == 0 {
 				h.restart()
 			}
 			if log.Rand.IntN(6) > 0 {
 				records = records[len(batch):]
 			}
 		}
-		h.send(true)
+		h.flush()
 		h.mustEqual(scan(t, builtIn(), log.Records))
 	}
 }
@@ -116,7 +146,7 @@ func TestWaiting(t *testing.T) {
 		admin := log.Assume(synth.User(account, "ann"), account, "Admin", "s")
 		grant = last(log)
 		log.Call(admin, "iam", "DeleteUser", nil)
-		if got := h.send(false, last(log)...); got != "" {
+		if got := h.send(last(log)...); got != "" {
 			t.Fatalf("the event did not wait: %s", got)
 		}
 		return h, log, grant
@@ -133,33 +163,33 @@ func TestWaiting(t *testing.T) {
 	}
 
 	h, _, grant := setUp()
-	expect("when the grant comes", h.send(false, grant...), "ann through Admin deleted user")
+	expect("when the grant comes", h.send(grant...), "ann through Admin deleted user")
 
 	h, log, _ := setUp()
-	expect("at the lateness", h.send(false, other(log, lateness)...), "")
-	expect("after the lateness", h.send(false, other(log, time.Second)...), "origin not in the logs")
+	expect("at the lateness", h.send(other(log, lateness)...), "")
+	expect("after the lateness", h.send(other(log, time.Second)...), "origin not in the logs")
 
 	h, _, _ = setUp()
 	h.now = h.now.Add(lateness)
-	expect("in a quiet stream", h.send(false), "origin not in the logs")
+	expect("in a quiet stream", h.send(), "origin not in the logs")
 
 	h, log, grant = setUp()
 	future := other(log, 5000*time.Hour)
-	expect("after a date far ahead", h.send(false, slices.Repeat(future, 2*leapWitnesses)...), "")
-	expect("when the grant comes after it", h.send(false, grant...), "ann through Admin")
+	expect("after a date far ahead", h.send(slices.Repeat(future, 2*leapWitnesses)...), "")
+	expect("when the grant comes after it", h.send(grant...), "ann through Admin")
 
 	h, log, _ = setUp()
 	log.Now = h.now.AddDate(10, 0, 0)
 	for range 2 * leapWitnesses {
-		expect("after many dates in the future", h.send(false, other(log, time.Second)...), "")
+		expect("after many dates in the future", h.send(other(log, time.Second)...), "")
 	}
 
 	h, log, _ = setUp()
 	log.Now = log.Now.Add(72 * time.Hour)
 	for range leapWitnesses {
-		h.send(false, other(log, time.Second)...)
+		h.send(other(log, time.Second)...)
 	}
-	if waiting, _ := h.Waiting(); waiting != 0 {
+	if h.Waiting() != 0 {
 		t.Error("a stream that really moved on released nothing")
 	}
 }
@@ -169,12 +199,12 @@ func TestALateEventIsEvaluatedAndCounted(t *testing.T) {
 	for _, step := range []time.Duration{50000 * time.Hour, -50000 * time.Hour, time.Minute, -lateness} {
 		log.Now = log.Now.Add(step)
 		log.Call(synth.User(account, "bo"), "iam", "ListUsers", nil)
-		h.send(false, last(log)...)
+		h.send(last(log)...)
 	}
 	log.Now = log.Now.Add(-100 * time.Hour)
 	log.Call(synth.User(account, "ann"), "iam", "DeleteUser", nil)
-	if got := h.send(false, last(log)...); !strings.Contains(got, "ann deleted user") || h.Stats.Late != 1 {
-		t.Errorf("%d late; alerts: %s", h.Stats.Late, got)
+	if got := h.send(last(log)...); !strings.Contains(got, "ann deleted user") || h.Stats().Late != 1 {
+		t.Errorf("%d late; alerts: %s", h.Stats().Late, got)
 	}
 }
 
@@ -184,7 +214,7 @@ func TestABurstThatTurnsOutToBeginEarlierIsWithdrawn(t *testing.T) {
 	for _, minute := range []time.Duration{0, 1, 2, 3, 4, 25, 26, 27, 28, 29, -1, 18} {
 		log.Now = start.Add(minute * time.Minute)
 		log.Login(synth.User(account, "ann"), "Failure")
-		h.send(false, log.Records[len(log.Records)-1])
+		h.send(log.Records[len(log.Records)-1])
 		h.mustEqual(scan(t, builtIn(), log.Records))
 	}
 }
@@ -195,10 +225,10 @@ func TestALiveSessionKeepsItsExpiredAncestors(t *testing.T) {
 	for range 40 {
 		log.Now = log.Now.Add(50 * time.Minute)
 		c = log.Assume(c, account, "Juggle", "s")
-		h.send(false, last(log)...)
+		h.send(last(log)...)
 	}
 	log.Call(c, "iam", "DeleteUser", nil)
-	if got := h.send(false, last(log)...); !strings.Contains(got, "ann through Juggle, then 38 more roles, then Juggle, deleted") {
+	if got := h.send(last(log)...); !strings.Contains(got, "ann through Juggle, then 38 more roles, then Juggle, deleted") {
 		t.Errorf("got %.300s", got)
 	}
 }
@@ -206,18 +236,18 @@ func TestALiveSessionKeepsItsExpiredAncestors(t *testing.T) {
 func TestStateLevelsOffAndIsCapped(t *testing.T) {
 	log := synth.NewLog(1)
 	log.Generate(synth.Mixes()["hostile"], 15000, time.Minute)
-	roomy, tight := newHarness(t, "", NewBudget(64)), newHarness(t, "", Budget{100 << 10, 10 << 10, 2 << 10})
+	roomy, tight := newHarness(t, "", NewBudget(64)), newHarness(t, "", Budget{Groups: 100 << 10, Sessions: 10 << 10, Waiting: 2 << 10})
 	var sizes []int
 	for batch := range slices.Chunk(log.Records, 50) {
-		roomy.send(false, batch...)
-		tight.send(false, batch...)
+		roomy.send(batch...)
+		tight.send(batch...)
 		if sizes = append(sizes, roomy.Size()); tight.Size() > 112<<10 {
 			t.Fatalf("the capped state has %d bytes", tight.Size())
 		}
 	}
 	early, late := slices.Max(sizes[:100]), slices.Max(sizes[200:])
-	if late > early*5/4 || roomy.Evicted > 0 || tight.Evicted == 0 {
-		t.Error("sizes", early, late, "; evicted", roomy.Evicted, tight.Evicted)
+	if late > early*5/4 || roomy.Evicted() > 0 || tight.Evicted() == 0 {
+		t.Error("sizes", early, late, "; evicted", roomy.Evicted(), tight.Evicted())
 	}
 }
 
@@ -227,7 +257,7 @@ func TestTheCutInALongRunLosesNoBurst(t *testing.T) {
 	fail := func(at time.Time) {
 		log.Now = at
 		log.Login(synth.User(account, "ann"), "Failure")
-		h.send(false, log.Records[len(log.Records)-1])
+		h.send(log.Records[len(log.Records)-1])
 	}
 	for at := log.Now; at.Before(cut.Add(-20 * time.Minute)); at = at.Add(14 * time.Minute) {
 		fail(at)
@@ -236,7 +266,7 @@ func TestTheCutInALongRunLosesNoBurst(t *testing.T) {
 		fail(cut.Add(seconds * time.Second))
 	}
 	h.mustEqual(scan(t, builtIn(), log.Records))
-	if !strings.Contains(strings.Join(slices.Collect(maps.Values(h.alerts)), ""), "login_failure_burst") {
+	if !strings.Contains(strings.Join(h.documents(), ""), "login_failure_burst") {
 		t.Error("the burst is lost")
 	}
 }

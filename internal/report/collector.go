@@ -10,6 +10,7 @@ import (
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/tracewarden/tracewarden/internal/alert"
+	"github.com/tracewarden/tracewarden/internal/correlate"
 	"github.com/tracewarden/tracewarden/internal/engine"
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/internal/printable"
@@ -19,8 +20,8 @@ import (
 const (
 	// maxRejections caps the rejections that the page lists.
 	maxRejections = 20
-	// maxKeptBytes is the length to which a name or id from a log is cut.
-	maxKeptBytes = 1024
+	// maxKeptBytes is the length to which a name or id from a log is cut, here as in evidence.
+	maxKeptBytes = correlate.MaxTextBytes
 	// usualSteps is enough room for the steps of most events, which then need no allocation.
 	usualSteps = 4
 	// usualHashedBytes is likewise enough room for the parts of most hashes.

@@ -20,21 +20,28 @@ func must(t *testing.T, err error) {
 	}
 }
 
+// everything owns all kinds of entry.
+type everything Changes
+
+func (everything) Kinds() []Kind { return []Kind{Clock, Window, Fact} }
+
+func (e everything) Restore(k Key, v []byte) error {
+	e[k] = v
+	return nil
+}
+
 func read(folder string) (Changes, error) {
-	entries := Changes{}
-	s, err := Open(folder, func(k Key, v []byte) error {
-		entries[k] = v
-		return nil
-	})
+	entries := everything{}
+	s, err := Open(folder, entries)
 	if err != nil {
 		return nil, err
 	}
-	return entries, s.Close()
+	return Changes(entries), s.Close()
 }
 
 func filled(t *testing.T) (folder string, entries Changes) {
 	folder, entries = t.TempDir(), Changes{}
-	s, err := Open(folder, nil)
+	s, err := Open(folder)
 	must(t, err)
 	changes := Changes{{Kind: Clock}: []byte("to be deleted")}
 	must(t, s.Commit(changes))
@@ -81,13 +88,47 @@ func TestDamageIsRefusedAndLeftAsItIs(t *testing.T) {
 	}
 }
 
-func TestALaterFormatIsRefused(t *testing.T) {
-	folder, _ := filled(t)
+// swapVersion gives a closed folder another format version, and returns the one that it had.
+func swapVersion(t *testing.T, folder, version string) (old string) {
+	t.Helper()
 	db, err := bolt.Open(filepath.Join(folder, fileName), 0o600, nil)
 	must(t, err)
-	must(t, db.Update(func(tx *bolt.Tx) error { return tx.Bucket([]byte(metaBucket)).Put([]byte(versionKey), []byte("2")) }))
+	must(t, db.Update(func(tx *bolt.Tx) error {
+		meta := tx.Bucket([]byte(metaBucket))
+		old = string(meta.Get([]byte(versionKey)))
+		return meta.Put([]byte(versionKey), []byte(version))
+	}))
 	must(t, db.Close())
-	if _, err := read(folder); err == nil || !strings.Contains(err.Error(), `format version is "2"`) {
+	return old
+}
+
+func TestALaterFormatIsRefused(t *testing.T) {
+	folder, _ := filled(t)
+	swapVersion(t, folder, "99")
+	if _, err := read(folder); err == nil || !strings.Contains(err.Error(), `format version is "99"`) {
+		t.Error(err)
+	}
+}
+
+func TestVersionOneOpensWholeAndIsUpgradedByTheFirstCommit(t *testing.T) {
+	folder, want := filled(t)
+	swapVersion(t, folder, "1")
+	got := everything{}
+	s, err := Open(folder, got)
+	must(t, err)
+	if diff := cmp.Diff(want, Changes(got)); diff != "" {
+		t.Error(diff)
+	}
+	must(t, s.Commit(Changes{{Kind: Clock}: []byte("now")}))
+	must(t, s.Close())
+	if version := swapVersion(t, folder, "1"); version != formatVersion {
+		t.Errorf("the version is %s", version)
+	}
+}
+
+func TestAnEntryWithNoOwnerIsRefused(t *testing.T) {
+	folder, _ := filled(t)
+	if _, err := Open(folder); err == nil || !strings.Contains(err.Error(), "unknown kind 'f'") {
 		t.Error(err)
 	}
 }
@@ -95,12 +136,12 @@ func TestALaterFormatIsRefused(t *testing.T) {
 func TestWhatWasCommittedIsRestoredAcrossFolds(t *testing.T) {
 	folder, want, random := t.TempDir(), Changes{}, rand.New(rand.NewPCG(1, 1))
 	for range 8 {
-		s, err := Open(folder, func(Key, []byte) error { return nil })
+		s, err := Open(folder, everything{})
 		must(t, err)
 		for range 100 {
 			changes := Changes{}
 			for range 5 {
-				k := Key{Kind: Cell, Number: random.Uint64N(200)}
+				k := Key{Kind: Window, Number: random.Uint64N(200)}
 				if changes[k] = fmt.Append(nil, random.Int()); random.IntN(3) == 0 {
 					changes.Delete(k)
 				}

@@ -162,7 +162,7 @@ func padded(size int) json.RawMessage {
 	return fmt.Appendf(nil, `{"event":{},"message":%q}`, strings.Repeat("x", size))
 }
 
-func mustWrite(t *testing.T, w *Writer, docs ...Document) {
+func mustWrite(t *testing.T, w *Writer, docs ...sink.Document) {
 	t.Helper()
 	if failures := w.Write(t.Context(), docs); len(failures) > 0 {
 		t.Fatalf("%d failures, the first: %v", len(failures), failures[0].Err)

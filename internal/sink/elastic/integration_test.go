@@ -15,6 +15,7 @@ import (
 	"github.com/elastic/go-elasticsearch/v8/esapi"
 
 	"github.com/tracewarden/tracewarden/internal/sink"
+	"github.com/tracewarden/tracewarden/internal/sink/undelivered"
 	"github.com/tracewarden/tracewarden/internal/testserver"
 )
 
@@ -196,21 +197,21 @@ func TestRealServerKilledMidWriteLosesAndDoublesNothing(t *testing.T) {
 		}
 		s.Kill(t)
 		close(killed)
-		var undelivered []sink.Document
+		var kept []sink.Document
 		for _, failure := range <-gaveUp {
 			want(t, "permanent", failure.Permanent, false)
-			undelivered = append(undelivered, failure.Document)
+			kept = append(kept, failure.Document)
 		}
-		if len(waited) > 0 || len(undelivered) == 0 {
+		if len(waited) > 0 || len(kept) == 0 {
 			t.Fatal("a write finished before the server was killed")
 		}
 		path := tempFile(t, "")
-		mustKeep(t, path, undelivered...)
+		want(t, "keep", undelivered.Keep(path, kept), nil)
 
 		s.Start(t)
 		wantFailures(t, <-waited, false, "")
-		sent, left, err := patient.Resend(t.Context(), path)
-		want(t, "resend", fmt.Sprint(sent, len(left), err), fmt.Sprint(len(undelivered), 0, nil))
+		result, err := undelivered.Resend(t.Context(), path, patient)
+		want(t, "resend", fmt.Sprint(result.Sent, len(result.Left), err), fmt.Sprint(len(kept), 0, nil))
 		want(t, "documents", len(s.Alerts(t)), len(docs))
 	})
 }

@@ -1,23 +1,72 @@
 package undelivered
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
-	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
+	"time"
+
+	"github.com/tracewarden/tracewarden/internal/sink"
 )
 
-// kept is the line that stands for one of documents.
-func kept(id string) string {
-	return `{"format":1,"id":"` + id + `","time":"2026-03-04T05:06:07Z","version":1,"body":{"event":{"kind":"alert"}}}` + "\n"
+// A fakeSink stores what refuses does not pick.
+type fakeSink struct {
+	refuses func(sink.Document) bool
+
+	mu     sync.Mutex
+	stored map[string]bool
 }
 
-func mustKeep(t *testing.T, path string, docs ...Document) {
+func (s *fakeSink) Write(_ context.Context, docs []sink.Document) (failures []sink.Failure) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.stored == nil {
+		s.stored = map[string]bool{}
+	}
+	for _, d := range docs {
+		if s.refuses != nil && s.refuses(d) {
+			failures = append(failures, sink.Failure{Document: d, Err: errors.New("refused"), Permanent: true})
+		} else {
+			s.stored[d.ID] = true
+		}
+	}
+	return failures
+}
+
+func document(id string) sink.Document {
+	at := time.Date(2026, 3, 4, 5, 6, 7, 0, time.UTC)
+	return sink.Document{ID: id, Time: at, Version: 1, Body: []byte(`{"event":{"kind":"alert"}}`)}
+}
+
+// line is how a document is kept.
+func line(id string) string {
+	const rest = `"time":"2026-03-04T05:06:07Z","version":1,"body":{"event":{"kind":"alert"}}}`
+	return `{"format":1,"id":"` + id + `",` + rest + "\n"
+}
+
+func want[T comparable](t *testing.T, what string, got, want T) {
+	t.Helper()
+	if got != want {
+		t.Errorf("%s: got %v, want %v", what, got, want)
+	}
+}
+
+func tempFile(t *testing.T, content string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "undelivered")
+	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func mustKeep(t *testing.T, path string, docs ...sink.Document) {
 	t.Helper()
 	if err := Keep(path, docs); err != nil {
 		t.Error(err)
@@ -40,46 +89,58 @@ func wantFile(t *testing.T, path, content string) {
 
 func TestKeepAppendsAndResendEmpties(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "undelivered")
-	f := newFake(t)
-	w := f.writer(t)
+	s := &fakeSink{}
 	mustKeep(t, path)
-	_, _, err := w.Resend(t.Context(), path)
+	_, err := Resend(t.Context(), path, s)
 	want(t, "no file for no documents", errors.Is(err, fs.ErrNotExist), true)
 
-	docs := documents(3)
-	mustKeep(t, path, docs[:2]...)
-	mustKeep(t, path, docs[2])
-	wantFile(t, path, kept("a0")+kept("a1")+kept("a2"))
+	mustKeep(t, path, document("a0"), document("a1"))
+	mustKeep(t, path, document("a2"))
+	wantFile(t, path, line("a0")+line("a1")+line("a2"))
 
-	f.itemStatus = func(id string, _ int) int { return map[string]int{"a1": 400}[id] }
-	sent, left, err := w.Resend(t.Context(), path)
+	s.refuses = func(d sink.Document) bool { return d.ID == "a1" }
+	result, err := Resend(t.Context(), path, s)
 	want(t, "error", err, nil)
-	want(t, "sent", sent, 2)
-	wantFailures(t, left, true, "400", "a1")
-	wantFile(t, path, kept("a1"))
+	want(t, "sent", result.Sent, 2)
+	if len(result.Left) != 1 || result.Left[0].Document.ID != "a1" || !result.Left[0].Permanent {
+		t.Errorf("left: %v", result.Left)
+	}
+	wantFile(t, path, line("a1"))
 
-	f.itemStatus = nil
-	sent, left, err = w.Resend(t.Context(), path)
-	want(t, "second resend", fmt.Sprint(sent, left, err), "1 [] <nil>")
-	want(t, "stored", len(f.stored), 3)
+	s.refuses = nil
+	result, err = Resend(t.Context(), path, s)
+	want(t, "second resend", fmt.Sprint(result, err), "{1 []} <nil>")
+	want(t, "stored", len(s.stored), 3)
 	_, err = os.Stat(path)
 	want(t, "removed", errors.Is(err, fs.ErrNotExist), true)
 }
 
+func TestOfTwoRevisionsOnlyTheRefusedOneStays(t *testing.T) {
+	later := strings.Replace(line("a"), `"version":1`, `"version":2`, 1)
+	path := tempFile(t, line("a")+later)
+	s := &fakeSink{refuses: func(d sink.Document) bool { return d.Version == 2 }}
+	_, err := Resend(t.Context(), path, s)
+	want(t, "error", err, nil)
+	wantFile(t, path, later)
+}
+
 func TestOneBadDocumentDoesNotStopKeep(t *testing.T) {
-	path, docs := tempFile(t, ""), documents(2)
-	docs[0].Body = []byte("{")
-	want(t, "reported", strings.Contains(fmt.Sprint(Keep(path, docs)), `document "a0"`), true)
-	wantFile(t, path, kept("a1"))
+	path := tempFile(t, "")
+	bad := document("a0")
+	bad.Body = []byte("{")
+	err := Keep(path, []sink.Document{bad, document("a1")})
+	want(t, "reported", strings.Contains(fmt.Sprint(err), `document "a0"`), true)
+	wantFile(t, path, line("a1"))
 }
 
 func TestDamagedLinesAreReportedAndKept(t *testing.T) {
-	const incomplete, torn = `{"format":1}` + "\n", `{"format":1,"id":"to`
-	path := tempFile(t, kept("b")+incomplete+torn)
-	mustKeep(t, path, documents(1)...)
+	const incomplete = `{"format":1}` + "\n"
+	const torn = `{"format":1,"id":"to`
+	path := tempFile(t, line("b")+incomplete+torn)
+	mustKeep(t, path, document("a0"))
 
-	sent, left, err := newFake(t).writer(t).Resend(t.Context(), path)
-	want(t, "result", fmt.Sprint(sent, left), "2 []")
+	result, err := Resend(t.Context(), path, &fakeSink{})
+	want(t, "result", fmt.Sprint(result), "{2 []}")
 	damaged, ok := errors.AsType[*DamagedError](err)
 	if !ok || !strings.HasPrefix(damaged.Error(), path+": line 1, 2: damaged") {
 		t.Errorf("got %v, want damage on lines 1 and 2", err)
@@ -88,47 +149,43 @@ func TestDamagedLinesAreReportedAndKept(t *testing.T) {
 }
 
 func TestAnUnknownFormatLeavesTheFileAlone(t *testing.T) {
-	content := kept("a0") + `{"format":2,"id":[]}` + "\n"
-	path, f := tempFile(t, content), newFake(t)
-	_, _, err := f.writer(t).Resend(t.Context(), path)
+	content := line("a0") + `{"format":2,"id":[]}` + "\n"
+	path := tempFile(t, content)
+	s := &fakeSink{}
+	_, err := Resend(t.Context(), path, s)
 	want(t, "reported", strings.Contains(fmt.Sprint(err), "line 2: format 2 is unknown"), true)
-	want(t, "requests", len(f.requests), 0)
+	want(t, "stored", len(s.stored), 0)
 	wantFile(t, path, content)
 }
 
 func TestResendRefusesWhatIsNotAFile(t *testing.T) {
-	_, _, err := newFake(t).writer(t).Resend(t.Context(), t.TempDir())
+	_, err := Resend(t.Context(), t.TempDir(), &fakeSink{})
 	want(t, "reported", strings.Contains(fmt.Sprint(err), "not a regular file"), true)
 }
 
 func TestLinesKeptDuringAResendStay(t *testing.T) {
-	path, f := tempFile(t, kept("b")), newFake(t)
-	f.intercept = func(_ http.ResponseWriter, r *http.Request) bool {
-		if isBulk(r) {
-			mustKeep(t, path, documents(1)...)
-		}
+	path := tempFile(t, line("b"))
+	s := &fakeSink{refuses: func(sink.Document) bool {
+		mustKeep(t, path, document("a0"))
 		return false
-	}
-	sent, left, err := f.writer(t).Resend(t.Context(), path)
-	want(t, "result", fmt.Sprint(sent, left, err), "1 [] <nil>")
-	wantFile(t, path, kept("a0"))
+	}}
+	result, err := Resend(t.Context(), path, s)
+	want(t, "result", fmt.Sprint(result, err), "{1 []} <nil>")
+	wantFile(t, path, line("a0"))
 }
 
 func TestConcurrentKeepsAndResendsLoseNothing(t *testing.T) {
-	path, f := tempFile(t, ""), newFake(t)
-	w := f.writer(t)
-	resend := func() {
-		if _, _, err := w.Resend(t.Context(), path); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			t.Error(err)
-		}
-	}
-	var group sync.WaitGroup
-	for _, doc := range documents(20) {
-		group.Go(func() {
-			mustKeep(t, path, doc)
-			resend()
+	path := tempFile(t, "")
+	s := &fakeSink{}
+	var running sync.WaitGroup
+	for i := range 20 {
+		running.Go(func() {
+			mustKeep(t, path, document(fmt.Sprint(i)))
+			if _, err := Resend(t.Context(), path, s); err != nil && !errors.Is(err, fs.ErrNotExist) {
+				t.Error(err)
+			}
 		})
 	}
-	group.Wait()
-	want(t, "stored", len(f.stored), 20)
+	running.Wait()
+	want(t, "stored", len(s.stored), 20)
 }
