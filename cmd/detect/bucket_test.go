@@ -1,4 +1,4 @@
-package main
+package main_test
 
 import (
 	"bytes"
@@ -20,67 +20,80 @@ import (
 	"github.com/tracewarden/tracewarden/internal/synth"
 )
 
-// A store is an S3-compatible server on loopback. Fault, if it answers a request, takes the server's place.
-type store struct {
+// A fault sees each request first, and reports whether it has answered in the server's place.
+// Attempt counts the requests for that path, from 1.
+type fault func(w http.ResponseWriter, r *http.Request, attempt int) (answered bool)
+
+// A bucket is an S3-compatible server on loopback, with one bucket called "trail".
+type bucket struct {
 	t       *testing.T
 	backend *s3mem.Backend
 	url     string
-	fault   func(w http.ResponseWriter, r *http.Request, attempt int) bool
 
 	mu       sync.Mutex
 	attempts map[string]int
 }
 
-func newStore(t *testing.T) *store {
-	s := &store{t: t, backend: s3mem.New(), attempts: map[string]int{}}
-	if err := s.backend.CreateBucket("trail"); err != nil {
+func newBucket(t *testing.T, intercept fault) *bucket {
+	b := &bucket{t: t, backend: s3mem.New(), attempts: map[string]int{}}
+	if err := b.backend.CreateBucket("trail"); err != nil {
 		t.Fatal(err)
 	}
-	handler := gofakes3.New(s.backend).Server()
+	handler := gofakes3.New(b.backend).Server()
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		s.mu.Lock()
-		s.attempts[r.URL.Path]++
-		attempt, fault := s.attempts[r.URL.Path], s.fault
-		s.mu.Unlock()
-		if fault == nil || !fault(w, r, attempt) {
+		if !intercept(w, r, b.countAttempt(r.URL.Path)) {
 			handler.ServeHTTP(w, r)
 		}
 	}))
 	t.Cleanup(server.Close)
-	s.url = server.URL
-	return s
+	b.url = server.URL
+	return b
 }
 
-func (s *store) put(key string, content []byte) {
-	if _, err := s.backend.PutObject("trail", key, map[string]string{}, bytes.NewReader(content), int64(len(content)), nil); err != nil {
-		s.t.Fatal(err)
+func (b *bucket) countAttempt(path string) int {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.attempts[path]++
+	return b.attempts[path]
+}
+
+func (b *bucket) put(key string, content []byte) {
+	_, err := b.backend.PutObject("trail", key, map[string]string{}, bytes.NewReader(content), int64(len(content)), nil)
+	if err != nil {
+		b.t.Fatal(err)
 	}
 }
 
-// scan runs with nothing of the user's environment: static keys, and no instance metadata.
-func (s *store) scan(args ...string) (stdout, stderr string, code int) {
-	var out, errOut bytes.Buffer
-	cmd := exec.Command(binary(), append([]string{"scan", "--format", "ndjson", "--endpoint", s.url}, args...)...)
+// scan requires an exit code. It runs with nothing of the user's environment: static keys, and no instance metadata.
+func (b *bucket) scan(wantCode int, args ...string) (alerts, messages string) {
+	b.t.Helper()
+	args = append([]string{"scan", "--format", "ndjson", "--endpoint", b.url}, args...)
+	cmd := exec.Command(binary(), args...)
 	cmd.Env = []string{
-		"HOME=" + s.t.TempDir(), "AWS_EC2_METADATA_DISABLED=true", "AWS_ACCESS_KEY_ID=AWSKEY", "AWS_SECRET_ACCESS_KEY=secret",
-		"HUAWEICLOUD_SDK_AK=OBSKEY", "HUAWEICLOUD_SDK_SK=secret",
+		"HOME=" + b.t.TempDir(),
+		"GORACE=" + os.Getenv("GORACE"),
+		"AWS_EC2_METADATA_DISABLED=true",
+		"AWS_ACCESS_KEY_ID=AWSKEY",
+		"AWS_SECRET_ACCESS_KEY=secret",
+		"HUAWEICLOUD_SDK_AK=OBSKEY",
+		"HUAWEICLOUD_SDK_SK=secret",
 	}
-	cmd.Stdout, cmd.Stderr = &out, &errOut
-	_ = cmd.Run()
-	return out.String(), errOut.String(), cmd.ProcessState.ExitCode()
+	var stdout, stderr bytes.Buffer
+	cmd.Stdout = &stdout
+	cmd.Stderr = &stderr
+	err := cmd.Run()
+	if cmd.ProcessState.ExitCode() != wantCode {
+		b.t.Errorf("the scan ended with %v, want exit code %d\n%s", err, wantCode, &stderr)
+	}
+	return stdout.String(), stderr.String()
 }
 
 func TestABucketGivesTheAlertsOfItsFilesDespiteFaults(t *testing.T) {
-	s, log := newStore(t), synth.NewLog(1)
+	const smallFiles = 1100 // A listing has 1,000 to a page.
+	log := synth.NewLog(1)
 	log.Generate(synth.Mixes()["hostile"], 5000, time.Second)
-	for i, record := range log.Records[:1100] { // more than one page
-		s.put(fmt.Sprintf("logs/%04d", i), record)
-	}
-	large := synth.Lines(log.Records[1100:])
-	s.put("logs/large", large)
-	s.put("logs/folder/", nil)
-	s.put("logs-old/other", []byte("not wanted"))
-	s.fault = func(w http.ResponseWriter, r *http.Request, attempt int) bool {
+	large := synth.Lines(log.Records[smallFiles:])
+	b := newBucket(t, func(w http.ResponseWriter, r *http.Request, attempt int) bool {
 		switch {
 		case !strings.Contains(r.Header.Get("Authorization"), "/eu-west-1/"):
 			w.Header().Set("X-Amz-Bucket-Region", "eu-west-1")
@@ -94,53 +107,72 @@ func TestABucketGivesTheAlertsOfItsFilesDespiteFaults(t *testing.T) {
 			return false
 		}
 		return true
+	})
+	for i, record := range log.Records[:smallFiles] {
+		b.put(fmt.Sprintf("logs/%04d", i), record)
 	}
-	want := detect(t, "scan", "--format", "ndjson", write(t, "log", synth.Lines(log.Records)))
-	if got, stderr, code := s.scan("s3://trail/logs"); got != want || code != 0 || !strings.Contains(stderr, "from 1,101 files") {
-		t.Errorf("same alerts %v, exit code %d\n%s", got == want, code, stderr)
+	b.put("logs/large", large)
+	b.put("logs/folder/", nil)
+	b.put("logs-old/other", []byte("not wanted"))
+
+	alerts, messages := b.scan(0, "s3://trail/logs")
+	if alerts != scanRecords(t, log.Records) {
+		t.Errorf("the alerts are not those of the same records in a file\n%s", messages)
 	}
+	wantAll(t, messages, "from 1,101 files")
 }
 
 func TestDatedFoldersOutsideTheRangeAreNotRead(t *testing.T) {
-	s := newStore(t)
-	content, err := os.ReadFile(filepath.Join(demo, "huawei", "traces.json"))
-	if err != nil {
-		t.Fatal(err)
-	}
 	const organization = "AWSLogs/o-1/111111111111/CloudTrail/eu-west-1/"
 	wanted := []string{
-		organization + "2026/03/01/a", organization + "2026/03/02/a", organization + "2026/03/03/a",
-		"CloudTraces/eu-west-101/2026/3/2/system/IAM/a", "exports/2020/01/01/a",
+		organization + "2026/03/01/a",
+		organization + "2026/03/02/a",
+		organization + "2026/03/03/a",
+		"CloudTraces/eu-west-101/2026/3/2/system/IAM/a",
+		"exports/2020/01/01/a",
 	}
-	for _, key := range append([]string{organization + "2025/03/02/a", organization + "2026/02/28/a", organization + "2026/03/04/a", "CloudTraces/eu-west-101/2026/11/2/a"}, wanted...) {
-		s.put(key, content)
+	outside := []string{
+		organization + "2025/03/02/a",
+		organization + "2026/02/28/a",
+		organization + "2026/03/04/a",
+		"CloudTraces/eu-west-101/2026/11/2/a",
 	}
-	s.fault = func(_ http.ResponseWriter, r *http.Request, _ int) bool {
-		key := strings.TrimPrefix(r.URL.Path, "/trail")
-		if !strings.Contains(r.Header.Get("Authorization"), "OBSKEY") || (len(key) > 1 && !slices.Contains(wanted, key[1:])) {
-			t.Errorf("%s was asked for, or with the wrong key", r.URL)
+	b := newBucket(t, func(_ http.ResponseWriter, r *http.Request, _ int) bool {
+		if !strings.Contains(r.Header.Get("Authorization"), "OBSKEY") {
+			t.Errorf("%s was asked for with the wrong key", r.URL)
+		}
+		isListing := r.URL.Path == "/trail" || r.URL.Path == "/trail/"
+		if !isListing && !slices.Contains(wanted, strings.TrimPrefix(r.URL.Path, "/trail/")) {
+			t.Errorf("%s was asked for", r.URL)
 		}
 		return false
+	})
+	content := read(t, filepath.Join(demo, "huawei", "traces.json"))
+	for _, key := range slices.Concat(outside, wanted) {
+		b.put(key, content)
 	}
-	if _, stderr, code := s.scan("--since", "2026-03-02", "--until", "2026-03-02", "obs://trail"); code != 0 ||
-		!strings.Contains(stderr, "from 5 files") || !strings.Contains(stderr, "4 bucket folders") {
-		t.Errorf("exit code %d\n%s", code, stderr)
-	}
+
+	_, messages := b.scan(0, "--since", "2026-03-02", "--until", "2026-03-02", "obs://trail")
+	wantAll(t, messages, "from 5 files", "4 bucket folders")
 }
 
 func TestABucketsRefusalsAreNamed(t *testing.T) {
-	s := newStore(t)
-	s.put("denied", []byte("{}"))
-	s.fault = func(w http.ResponseWriter, r *http.Request, _ int) bool {
-		if r.URL.Path == "/trail/denied" {
-			http.Error(w, "<Error><Code>AccessDenied</Code><Message>no</Message></Error>", http.StatusForbidden)
+	b := newBucket(t, func(w http.ResponseWriter, r *http.Request, _ int) bool {
+		if r.URL.Path != "/trail/denied" {
+			return false
 		}
-		return r.URL.Path == "/trail/denied"
+		http.Error(w, "<Error><Code>AccessDenied</Code><Message>no</Message></Error>", http.StatusForbidden)
+		return true
+	})
+	b.put("denied", []byte("{}"))
+
+	alerts, messages := b.scan(3, "s3://trail/denied", "s3://absent", "s3://trail/nothing", demo)
+	if alerts == "" {
+		t.Error("the path that can be read gave no alerts")
 	}
-	alerts, stderr, code := s.scan("s3://trail/denied", "s3://absent", "s3://trail/nothing", demo)
-	for _, want := range []string{"s3://trail/denied: AccessDenied: no", "s3://absent: NoSuchBucket", "s3://trail/nothing: no object"} {
-		if code != 3 || alerts == "" || !strings.Contains(stderr, want) {
-			t.Errorf("exit code %d, want %q in\n%s", code, want, stderr)
-		}
-	}
+	wantAll(t, messages,
+		"s3://trail/denied: AccessDenied: no",
+		"s3://absent: NoSuchBucket",
+		"s3://trail/nothing: no object",
+	)
 }

@@ -1,6 +1,6 @@
 //go:build linux
 
-package main
+package main_test
 
 import (
 	"fmt"
@@ -42,26 +42,34 @@ func BenchmarkPlugin(b *testing.B) {
 // BenchmarkPluginMonth logs the plugin's size over 30 days of event time, at 43,200 events a day.
 func BenchmarkPluginMonth(b *testing.B) {
 	for b.Loop() {
-		log, folder := synth.NewLog(1), b.TempDir()
-		h, start := startHost(b, plugin.Options{StateFolder: folder}), log.Now
+		log := synth.NewLog(1)
+		start := log.Now
+		h := startHost(b, plugin.Options{StateFolder: b.TempDir()})
 		for day := 1; day <= 30; day++ {
 			for log.Now.Before(start.AddDate(0, 0, day)) {
-				log.Records, log.Times = nil, nil
+				log.Records = nil
+				log.Times = nil
 				log.Generate(synth.Mixes()["mixed"], pluginBatch, 2*time.Second)
-				if _, err := h.Send(b.Context(), log.Records...); err != nil {
-					b.Fatal(err)
-				}
-			}
-			c, err := h.Counters(b.Context())
-			file, statErr := os.Stat(filepath.Join(folder, "state.db"))
-			status, readErr := os.ReadFile(fmt.Sprintf("/proc/%d/status", h.PID()))
-			if err != nil || statErr != nil || readErr != nil {
-				b.Fatal(err, statErr, readErr)
+				h.send(log.Records...)
 			}
 			if day == 1 || day%5 == 0 {
-				b.Logf("day %2d: %7d events, state %5d kB, file %5d kB, heap and stacks %s, evicted %d", day, c.GetEvents(),
-					c.GetStateBytes()>>10, file.Size()>>10, regexp.MustCompile(`RssAnon:\s*(.*)`).FindSubmatch(status)[1], c.GetEvicted())
+				logSize(b, h, day)
 			}
 		}
 	}
+}
+
+func logSize(b *testing.B, h *host, day int) {
+	counters, err := h.Counters(b.Context())
+	if err != nil {
+		b.Fatal(err)
+	}
+	file, err := os.Stat(filepath.Join(h.options.StateFolder, "state.db"))
+	if err != nil {
+		b.Fatal(err)
+	}
+	status := read(b, fmt.Sprintf("/proc/%d/status", h.PID()))
+	memory := regexp.MustCompile(`RssAnon:\s*(.*)`).FindSubmatch(status)[1]
+	b.Logf("day %2d: %7d events, state %5d kB, file %5d kB, heap and stacks %s, evicted %d",
+		day, counters.GetEvents(), counters.GetStateBytes()>>10, file.Size()>>10, memory, counters.GetEvicted())
 }

@@ -1,6 +1,6 @@
 //go:build integration && unix
 
-package main
+package main_test
 
 import (
 	"testing"
@@ -9,32 +9,31 @@ import (
 	"github.com/tracewarden/tracewarden/plugin"
 )
 
-func TestThePluginLosesNothingToKillsOrAnOutage(t *testing.T) {
-	records, want := disorderedTraffic(t, 5000)
-	for name, c := range map[string]struct {
-		server       testserver.Server
-		kills        int
-		down, backUp int
-	}{
-		"50 kills":               {testserver.Elasticsearch(t), 50, -1, -1},
-		"an outage and 10 kills": {testserver.OpenSearch(t), 10, 30, 70},
-	} {
-		t.Run(name, func(t *testing.T) {
-			c.server.DeleteAlerts(t)
-			h := startHost(t, plugin.Options{StateFolder: t.TempDir(), ConfigYAML: "elasticsearch: {url: " + c.server.URL + "}"})
-			h.sendThroughKills(records, c.kills, func(batch int) {
-				switch batch {
-				case c.down:
-					c.server.Kill(t)
-				case c.backUp:
-					c.server.Start(t)
-				}
-			})
-			eventually(t, "all is delivered", func() bool { return h.flush() == 0 })
-			if diff := difference(t, c.server, want); diff != "" {
-				t.Errorf("%.3000s", diff)
-			}
-			h.mustEqual(want)
-		})
+func TestThePluginLosesNothingToKills(t *testing.T) {
+	deliverThroughKills(t, testserver.Elasticsearch(t), scaled(50), func(int) {})
+}
+
+func TestThePluginLosesNothingToAnOutageAndKills(t *testing.T) {
+	server := testserver.OpenSearch(t)
+	deliverThroughKills(t, server, scaled(10), func(batch int) {
+		switch batch {
+		case 30:
+			server.Kill(t)
+		case 70:
+			server.Start(t)
+		}
+	})
+}
+
+// deliverThroughKills requires both the server and the host to end with a scan's alerts.
+func deliverThroughKills(t *testing.T, server testserver.Server, kills int, before func(batch int)) {
+	records, want := disorderedTraffic(t, scaled(5000))
+	server.DeleteAlerts(t)
+	h := startHost(t, plugin.Options{StateFolder: t.TempDir(), ConfigYAML: "elasticsearch: {url: " + server.URL + "}"})
+	h.sendThroughKills(records, kills, before)
+	eventually(t, "all is delivered", func() bool { return h.flush() == 0 })
+	if diff := difference(t, server, want); diff != "" {
+		t.Errorf("%.3000s", diff)
 	}
+	h.mustEqual(want)
 }

@@ -6,7 +6,7 @@ import (
 	"testing"
 )
 
-var profiledLogs = flag.String("logs", demo, "the logs that BenchmarkScan reads")
+var profiledLogs = flag.String("logs", "../../testdata/demo", "the logs that BenchmarkScan reads")
 
 // BenchmarkScan scans inside the test's process, so that -cpuprofile sees it.
 func BenchmarkScan(b *testing.B) {
@@ -14,15 +14,27 @@ func BenchmarkScan(b *testing.B) {
 	if err != nil {
 		b.Fatal(err)
 	}
-	args, stdout, stderr := os.Args, os.Stdout, os.Stderr
-	defer func() { os.Args, os.Stdout, os.Stderr = args, stdout, stderr }()
-	os.Args = []string{"detect", "scan", "--format", "ndjson", *profiledLogs}
+	defer func() { _ = null.Close() }()
 	paceCollector()
 	for b.Loop() {
-		os.Stdout, os.Stderr = null, null
-		code := run()
-		if os.Stdout, os.Stderr = stdout, stderr; code != 0 {
+		if code := runInProcess(null, "scan", "--format", "ndjson", *profiledLogs); code != 0 {
 			b.Fatalf("the scan exited with %d", code)
 		}
 	}
+}
+
+// runInProcess runs a command with all of its output going to one file, and returns its exit code.
+func runInProcess(output *os.File, args ...string) int {
+	ownArgs := os.Args
+	ownStdout := os.Stdout
+	ownStderr := os.Stderr
+	defer func() {
+		os.Args = ownArgs
+		os.Stdout = ownStdout
+		os.Stderr = ownStderr
+	}()
+	os.Args = append([]string{"detect"}, args...)
+	os.Stdout = output
+	os.Stderr = output
+	return run()
 }

@@ -1,6 +1,8 @@
-//go:build integration
+// The race detector has nothing to find here, and would compile the large browser client a second time.
 
-package main
+//go:build integration && !race
+
+package main_test
 
 import (
 	"context"
@@ -8,9 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 
@@ -40,42 +40,50 @@ func openInBrowser(t *testing.T, args ...string) *tab {
 	path := filepath.Join(t.TempDir(), "report.html")
 	detect(t, append([]string{"scan", "--report", path}, args...)...)
 
-	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Minute) // This only keeps a failure from hanging.
-	t.Cleanup(cancel)
-	ctx, cancel = chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:],
-		chromedp.ExecPath(chromium), chromedp.DisableGPU, chromedp.Flag("no-sandbox", os.Geteuid() == 0), chromedp.Flag("disable-quic", true),
-		chromedp.Flag("disable-background-networking", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-sync", true),
-	)...)
-	t.Cleanup(cancel)
-	var (
-		mu   sync.Mutex
-		seen []string
+	// The deadline only keeps a failure from hanging.
+	ctx, stopClock := context.WithTimeout(context.Background(), 3*time.Minute)
+	t.Cleanup(stopClock)
+	options := append(chromedp.DefaultExecAllocatorOptions[:],
+		chromedp.ExecPath(chromium),
+		chromedp.DisableGPU,
+		chromedp.Flag("no-sandbox", os.Geteuid() == 0),
+		chromedp.Flag("disable-quic", true),
+		chromedp.Flag("disable-background-networking", true),
+		chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("disable-sync", true),
 	)
-	ctx, cancel = chromedp.NewContext(ctx, chromedp.WithListener(func(event any) {
-		mu.Lock()
-		defer mu.Unlock()
-		switch e := event.(type) {
-		case *network.EventRequestWillBeSent:
-			seen = append(seen, "request for "+filepath.Base(e.Request.URL))
-		case *runtime.EventExceptionThrown:
-			seen = append(seen, (&chromedp.ExceptionError{ExceptionDetails: e.ExceptionDetails}).Error())
-		case *log.EventEntryAdded:
-			if e.Entry.Level == "error" {
-				seen = append(seen, e.Entry.Text)
-			}
+	ctx, closeBrowser := chromedp.NewExecAllocator(ctx, options...)
+	t.Cleanup(closeBrowser)
+
+	var activity lockedBuffer
+	ctx, closeTab := chromedp.NewContext(ctx, chromedp.WithListener(func(event any) {
+		if text, notable := describeBrowserEvent(event); notable {
+			_, _ = fmt.Fprintln(&activity, text)
 		}
 	}))
 	t.Cleanup(func() {
-		cancel()
-		mu.Lock()
-		defer mu.Unlock()
-		if !slices.Equal(seen, []string{"request for report.html"}) {
-			t.Errorf("want only the request for the page itself, got %q", seen)
+		closeTab()
+		if got := activity.String(); got != "request for report.html\n" {
+			t.Errorf("want only the request for the page itself, got:\n%s", got)
 		}
 	})
-	b := &tab{t, ctx}
+	b := &tab{t: t, ctx: ctx}
 	b.do(chromedp.Navigate("file://" + path))
 	return b
+}
+
+// describeBrowserEvent picks out requests, exceptions and logged errors, such as a breach of the page's policy.
+func describeBrowserEvent(event any) (text string, notable bool) {
+	switch e := event.(type) {
+	case *network.EventRequestWillBeSent:
+		return "request for " + filepath.Base(e.Request.URL), true
+	case *runtime.EventExceptionThrown:
+		exception := &chromedp.ExceptionError{ExceptionDetails: e.ExceptionDetails}
+		return exception.Error(), true
+	case *log.EventEntryAdded:
+		return e.Entry.Text, e.Entry.Level == "error"
+	}
+	return "", false
 }
 
 func (b *tab) do(steps ...chromedp.Action[chromedp.Void]) {
@@ -88,7 +96,8 @@ func (b *tab) do(steps ...chromedp.Action[chromedp.Void]) {
 // texts returns the text of each element that a selector finds.
 func (b *tab) texts(selector string) []string {
 	b.t.Helper()
-	texts, err := chromedp.Run(b.ctx, chromedp.Evaluate[[]string](fmt.Sprintf("[...document.querySelectorAll(%q)].map(e => e.textContent)", selector)))
+	script := fmt.Sprintf("[...document.querySelectorAll(%q)].map(e => e.textContent)", selector)
+	texts, err := chromedp.Run(b.ctx, chromedp.Evaluate[[]string](script))
 	if err != nil {
 		b.t.Fatal(err)
 	}
@@ -112,8 +121,8 @@ func (b *tab) wantText(selector string, parts ...string) {
 	}
 }
 
-// search uses the shortcut. Unlike a keyboard, chromedp types the slash even when the page has handled it.
-func search(words string) chromedp.Action[chromedp.Void] {
+// searchFor uses the shortcut. Unlike a keyboard, chromedp types the slash even when the page has handled it.
+func searchFor(words string) chromedp.Action[chromedp.Void] {
 	return chromedp.KeyEvent("/" + kb.Backspace + words)
 }
 
@@ -123,33 +132,43 @@ func (b *tab) openFirstAlert() {
 	if len(b.texts(".alert")) == 0 {
 		b.t.Fatal("no alert is listed")
 	}
-	b.do(chromedp.Focus(chromedp.ID("clear")), chromedp.KeyEvent(kb.Tab+kb.Enter), chromedp.WaitVisible(chromedp.CSS(".detail")))
+	b.do(
+		chromedp.Focus(chromedp.ID("clear")),
+		chromedp.KeyEvent(kb.Tab+kb.Enter),
+		chromedp.WaitVisible(chromedp.CSS(".detail")),
+	)
 }
 
 func TestReportIsFilteredSearchedAndOpenedByKeyboard(t *testing.T) {
-	b := openInBrowser(t, "--rule", "critical_operation_without_mfa,cross_account_use,missing_source_identity", filepath.Join(demo, "aws"))
+	logs := filepath.Join(demo, "aws")
+	b := openInBrowser(t, "--rule", "critical_operation_without_mfa,cross_account_use,missing_source_identity", logs)
 	b.wantText("h1", "5 alerts from 1 origin")
 	b.wantText(".graph", "ann", "Hop", "Admin", "cross-account", "no MFA")
 	b.wantCount(".alert", 5)
 
 	b.do(chromedp.SendKeys(chromedp.ID("severity"), "m"))
 	b.wantCount(".alert", 2)
-	b.do(search("stoplogging"))
+	b.do(searchFor("stoplogging"))
 	b.wantText("#groups", "No alert matches")
 	b.do(chromedp.Click(chromedp.ID("clear")), chromedp.Click(chromedp.CSS(".lane.low .bar")))
 	b.wantCount(".alert", 1)
-	b.do(chromedp.Click(chromedp.ID("clear")), search("stoplogging CRITICAL"))
+	b.do(chromedp.Click(chromedp.ID("clear")), searchFor("stoplogging CRITICAL"))
 	b.wantText("#matches", "1 of 5 alerts")
 
 	b.openFirstAlert()
 	b.wantText(".chain", "ann", "Hop/build", "Admin/build", "cross-account", "no MFA")
 	b.wantText(".detail", "demo/aws/", "DeleteUser", "Ask the owner", "Scripts and infrastructure tools")
 	exception := write(t, "pasted.yaml", []byte(b.texts(".detail pre")[0]))
-	if out := detect(t, "scan", "--config", exception, filepath.Join(demo, "aws")); strings.Contains(out, "critical_operation_without_mfa") {
-		t.Errorf("the pasted exception leaves its alert:\n%s", out)
+	alerts := detect(t, "scan", "--config", exception, logs)
+	if strings.Contains(alerts, "critical_operation_without_mfa") {
+		t.Errorf("the pasted exception leaves its alert:\n%s", alerts)
 	}
-	if c, err := config.Parse("pasted.yaml", []byte(b.texts("#hygiene pre")[0])); err != nil || len(c.TrustedAccounts) != 3 {
-		t.Errorf("the pasted trusted_accounts: %v, %v", c, err)
+	pasted, err := config.Parse("pasted.yaml", []byte(b.texts("#hygiene pre")[0]))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if len(pasted.TrustedAccounts) != 3 {
+		t.Errorf("the pasted trusted_accounts are %q", pasted.TrustedAccounts)
 	}
 }
 

@@ -1,6 +1,6 @@
 //go:build unix
 
-package main
+package main_test
 
 import (
 	"bytes"
@@ -13,6 +13,7 @@ import (
 	"github.com/tracewarden/tracewarden/internal/synth"
 )
 
+// manyRecords returns more than a pipe and the reader's buffers hold.
 func manyRecords() []byte {
 	log := synth.NewLog(1)
 	log.Generate(synth.Mixes()["hostile"], 3000, time.Second)
@@ -21,14 +22,20 @@ func manyRecords() []byte {
 
 func TestAClosedPipeEndsQuietly(t *testing.T) {
 	for _, command := range []string{"normalize", "scan"} {
-		r, w, err := os.Pipe()
-		if err != nil || r.Close() != nil {
+		reader, writer, err := os.Pipe()
+		if err != nil {
+			t.Fatal(err)
+		}
+		if err := reader.Close(); err != nil {
 			t.Fatal(err)
 		}
 		var stderr bytes.Buffer
 		cmd := exec.Command(binary(), command)
-		cmd.Stdin, cmd.Stdout, cmd.Stderr = bytes.NewReader(manyRecords()), w, &stderr
-		if err := cmd.Run(); err != nil || strings.Contains(stderr.String(), "detect:") {
+		cmd.Stdin = bytes.NewReader(manyRecords())
+		cmd.Stdout = writer
+		cmd.Stderr = &stderr
+		err = cmd.Run()
+		if err != nil || strings.Contains(stderr.String(), "detect:") {
 			t.Errorf("%s: %v\n%s", command, err, &stderr)
 		}
 	}
@@ -37,16 +44,28 @@ func TestAClosedPipeEndsQuietly(t *testing.T) {
 func TestAnInterruptSaysThatTheResultIsPartial(t *testing.T) {
 	var stdout, stderr bytes.Buffer
 	cmd := exec.Command(binary(), "scan")
-	stdin, _ := cmd.StdinPipe()
-	cmd.Stdout, cmd.Stderr = &stdout, &stderr
+	cmd.Stdout = &stdout
+	cmd.Stderr = &stderr
+	stdin, err := cmd.StdinPipe()
+	if err != nil {
+		t.Fatal(err)
+	}
 	if err := cmd.Start(); err != nil {
 		t.Fatal(err)
 	}
-	// This is more than the pipe and the reader's buffers hold, so some has been scanned. Stdin stays open.
-	if _, err := stdin.Write(manyRecords()); err != nil || cmd.Process.Signal(os.Interrupt) != nil {
+	// When the write returns, some of it has been scanned. Stdin stays open, so only the signal can end the scan.
+	if _, err := stdin.Write(manyRecords()); err != nil {
 		t.Fatal(err)
 	}
-	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != 3 || !strings.Contains(stderr.String(), "partial") || stdout.Len() == 0 {
-		t.Errorf("%v\n%s", cmd.ProcessState, &stderr)
+	if err := cmd.Process.Signal(os.Interrupt); err != nil {
+		t.Fatal(err)
+	}
+	err = cmd.Wait()
+	if cmd.ProcessState.ExitCode() != 3 {
+		t.Errorf("the scan ended with %v, want exit code 3", err)
+	}
+	wantAll(t, stderr.String(), "partial")
+	if stdout.Len() == 0 {
+		t.Error("the alerts so far were not printed")
 	}
 }
