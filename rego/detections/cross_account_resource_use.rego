@@ -13,19 +13,18 @@
 #   next: If you know both accounts, add them to trusted_accounts. If not, correct the resource's policy.
 package detections.cross_account_resource_use
 
-import data.lib.account
+import data.lib.builtin.aws
+import data.lib.builtin.trust
 
 # Taking on a role, also through the console, is for cross_account_use.
 match contains {} if {
 	input.cross_account
 	input.category == "api"
 	input.outcome == "success"
-	input.service != "signin"
+	input.service != aws.sign_in_service
 	not input.principal.invoked_by
 	not _both_trusted
 }
 
-_both_trusted if {
-	account.trusted(input.account)
-	account.trusted(input.principal.account)
-}
+# It has a name of its own so that "not" also holds where the log lacks one of the accounts.
+_both_trusted if trust.mutual(input.account, input.principal.account)

@@ -13,7 +13,7 @@
 #   next: If you know both accounts, add them to trusted_accounts. If not, remove the caller from the trust policy.
 package detections.cross_account_use
 
-import data.lib.account
+import data.lib.builtin.trust
 
 # Either account's copy of the call matches. Where the logs hold both, only the caller's is evaluated.
 match contains {
@@ -35,7 +35,7 @@ match contains {
 	input.principal.kind == "assumed"
 	input.outcome == "success"
 	_foreign(_caller, input.principal.account)
-	not _both_trusted(input.principal.assumed_by, input.principal.account)
+	not trust.mutual(input.principal.assumed_by, input.principal.account)
 }
 
 # Google Cloud logs the grant only if asked to, but each call names who impersonates the service account.
@@ -59,11 +59,11 @@ match contains {
 	input.cross_account
 	input.category != "assume"
 	input.outcome == "success"
-	not _both_trusted(input.principal.account, input.account)
+	not trust.mutual(input.principal.account, input.account)
 	not _trusted_tenants
 }
 
-_trusted_tenants if _both_trusted(input.principal.account, input.tenant)
+_trusted_tenants if trust.mutual(input.principal.account, input.tenant)
 
 default _place := "subscription"
 
@@ -87,10 +87,5 @@ _caller := input.origin.account if {
 
 _foreign(caller, owner) if {
 	caller != owner
-	not _both_trusted(caller, owner)
-}
-
-_both_trusted(caller, owner) if {
-	account.trusted(caller)
-	account.trusted(owner)
+	not trust.mutual(caller, owner)
 }

@@ -57,3 +57,17 @@ test_a_trusted_user_id_counts_like_an_account if {
 	rule.match == set() with input as agency("user-id", {"origin": {"kind": "user", "account": "999"}})
 		with data.config.trusted_accounts as ["111111111111", "user-id"]
 }
+
+test_a_tenant_stands_for_its_subscriptions if {
+	members := {"account": "s1", "tenant": "t1", "cross_account": true, "principal": {"account": "t2"}}
+	visit := sample.event("azure", "authorization", "Microsoft.Authorization/roleAssignments/write", members)
+	count(rule.match) == 1 with input as visit
+	count(rule.match) == 0 with input as visit with data.config.trusted_accounts as ["t1", "t2"]
+	count(rule.match) == 0 with input as visit with data.config.trusted_accounts as ["s1", "t2"]
+}
+
+test_impersonation_from_another_project if {
+	call := sample.by(sample.admin, sample.gcp("cloudresourcemanager", "SetIamPolicy", {}))
+	session := object.union(call, {"delegation": [{"kind": "workload", "account": "tools"}]})
+	count(rule.match) == 1 with input as session
+}

@@ -11,11 +11,13 @@
 #   next: Find out who held the credentials. If nobody did, reset the password and MFA, and delete root's keys.
 package detections.root_activity
 
+import data.lib.builtin.aws
+
 match contains {} if {
 	input.principal.kind == "root"
 	input.outcome == "success"
 	not input.principal.invoked_by
-	input.action != "CheckMfa" # It comes before the password.
+	input.action != aws.mfa_check # It comes before the password.
 }
 
 match contains {} if {

@@ -19,3 +19,9 @@ test_quiet[name] if {
 	}
 	rule.match == set() with input as event
 }
+
+test_one_resources_log if {
+	removal := sample.azure("insights", "Microsoft.Insights/diagnosticSettings/delete", {})
+	event := object.union(removal, {"resources": [{"id": "/s/resourceGroups/g"}]})
+	count(rule.match) == 1 with input as event
+}

@@ -2,6 +2,8 @@
 # description: Tells people from automation.
 package lib.caller
 
+import data.lib.builtin.aws
+import data.lib.builtin.gcp
 import data.lib.value
 
 # METADATA
@@ -9,23 +11,15 @@ import data.lib.value
 # scope: document
 machine if input.principal.mfa == "not_applicable"
 
-machine if input.origin.type == "WebIdentityUser"
+machine if aws.web_identity
 
-machine if input.principal.type == "WebIdentityUser"
-
-machine if input.origin.type == "workloadIdentityPool"
-
-machine if input.principal.type == "workloadIdentityPool"
-
-machine if contains(input.principal.provider, ":oidc-provider/")
-
-machine if contains(input.origin.provider, ":oidc-provider/")
+machine if gcp.web_identity
 
 # METADATA
 # description: The call uses a virtual machine's own credentials. The cloud names these sessions, not the caller.
 instance if {
 	input.principal.kind == "workload"
-	value.matches(`^i-[[:alnum:]]+$`, input.principal.session)
+	value.matches(aws.instance_session_pattern, input.principal.session)
 }
 
 # METADATA
@@ -42,13 +36,15 @@ interactive if {
 	not machine
 }
 
+# Someone may have logged in to the instance, or taken its credentials.
 interactive if {
 	instance
 	not infrastructure_tool
 }
 
+# Someone may hold a copy of the key.
 interactive if {
-	input.principal.type == "serviceAccountKey"
+	_workload_key
 	not infrastructure_tool
 }
 
@@ -59,7 +55,10 @@ single_factor if input.principal.mfa == "no"
 
 single_factor if instance
 
-single_factor if input.principal.type == "serviceAccountKey"
+single_factor if _workload_key
+
+# The call is signed with a lasting key that was made for a workload.
+_workload_key if gcp.workload_key
 
 # METADATA
 # description: A key that keeps workloads apart in a group by origin, since one service is the origin of them all.

@@ -21,3 +21,5 @@ test_people_and_instances_are[i] if {
 	some i, principal in [sample.ann, sample.admin, sample.sso, sample.instance]
 	caller.interactive with input as {"principal": principal}
 }
+
+test_a_service_is_a_machine if caller.machine with input as {"principal": sample.service}

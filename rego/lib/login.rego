@@ -2,6 +2,8 @@
 # description: Reads login attempts.
 package lib.login
 
+import data.lib.builtin.aws
+
 # METADATA
 # description: The event is a failed login.
 failed if {
@@ -26,9 +28,9 @@ subject := $"user {user}" if {
 } else := $"address {input.source.address}"
 
 # METADATA
-# description: The event is a completed login. Identity Center also logs each factor that passes, which is not one.
+# description: The event is a completed login. One factor that passes is not one.
 succeeded if {
 	input.category == "login"
 	input.outcome == "success"
-	input.action != "CredentialVerification"
+	input.action != aws.factor_check
 }

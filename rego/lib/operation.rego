@@ -10,6 +10,7 @@ package lib.operation
 # scope: document
 listed(table) if input.action in data.operations[table][input.cloud][input.service]
 
+# The name is in the table in another case.
 listed(table) if {
 	input.cloud != "aws"
 	action := lower(input.action)
@@ -46,6 +47,7 @@ asked(table) if {
 	listed(table)
 }
 
+# This is the first record of a long operation.
 asked(table) if {
 	input.outcome == "unknown"
 	listed(table)

@@ -3,6 +3,8 @@
 package lib.policy
 
 import data.lib.account
+import data.lib.builtin.aws
+import data.lib.builtin.huawei
 import data.lib.value
 
 # METADATA
@@ -19,11 +21,13 @@ allows_everything if {
 # scope: document
 grantees contains account.of(name) if some name in _named
 
+# A statement lets anyone in, and no condition narrows that.
 grantees contains "*" if {
 	some statement in _open
 	_conditions(statement, _narrowing) == []
 }
 
+# A statement lets anyone in, but a condition names the accounts.
 grantees contains account.of(name) if {
 	some statement in _open
 	some name in _conditions(statement, `(?i):(principal(account|arn)|calleraccount)$`)
@@ -42,8 +46,10 @@ _named contains name if {
 	some name in _principals(statement)
 }
 
+# The statements whose principal is anyone.
 _open := [statement | some statement in _allowed; "*" in _principals(statement)] if "*" in _named
 
+# The condition keys that limit who the caller may be.
 _narrowing := `(?i):(principal|source|calleraccount|userid|username|dataaccesspoint|domain)`
 
 _principals(statement) := ["*"] if {
@@ -70,24 +76,6 @@ _allowed := [statement |
 	value.matches(`^(?i)allow$`, statement.Effect)
 ]
 
-_documents contains input.request.policyDocument
+_documents contains logged if some logged in aws.policies
 
-_documents contains input.request.assumeRolePolicyDocument
-
-_documents contains input.request.bucketPolicy
-
-_documents contains input.request.policy
-
-_documents contains input.request.policyText
-
-_documents contains input.request.resourcePolicy
-
-_documents contains input.request.inlinePolicy
-
-_documents contains input.request.trust_policy
-
-_documents contains input.request.policy_document
-
-_documents contains input.request.role.policy
-
-_documents contains {"Statement": input.request.Statement}
+_documents contains logged if some logged in huawei.policies

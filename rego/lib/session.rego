@@ -2,8 +2,8 @@
 # description: Reads requests for temporary credentials.
 package lib.session
 
-import data.lib.value
+import data.lib.builtin.aws
 
 # METADATA
 # description: The lifetime that is asked for.
-seconds := value.number(input.request.durationSeconds)
+seconds := aws.session_seconds

@@ -3,6 +3,10 @@
 package lib.sharing
 
 import data.lib.account
+import data.lib.builtin.aws
+import data.lib.builtin.azure
+import data.lib.builtin.gcp
+import data.lib.builtin.huawei
 import data.lib.policy
 import data.lib.value
 
@@ -24,72 +28,11 @@ _foreign contains id if {
 
 _grantees := policy.grantees | {name | some names in _named; some name in value.texts(names)}
 
-# AWS
+# Each member is as the log has it: an account, a word for everyone, or a list of these.
+_named contains names if some names in aws.grantees
 
-_named contains name if {
-	some item in value.list(input.request.launchPermission.add)
-	some member, name in item
-	member in {"userId", "group"}
-}
+_named contains names if some names in huawei.grantees
 
-_named contains name if {
-	some item in value.list(input.request.createVolumePermission.add)
-	some member, name in item
-	member in {"userId", "group"}
-}
+_named contains names if some names in gcp.grantees
 
-_named contains input.request.valuesToAdd
-
-_named contains input.request.accountWithRestoreAccess
-
-_named contains account.of(name) if some name in value.texts(input.request.principal)
-
-_named contains account.of(name) if some name in value.texts(input.request.granteePrincipal)
-
-_named contains "*" if {
-	input.request.principal == "*"
-	not input.request.principalOrgID
-	not input.request.organizationId
-	not input.request.sourceAccount
-	not input.request.sourceArn
-}
-
-_named contains "*" if {
-	some acl in value.texts(input.request["x-amz-acl"])
-	acl in {"public-read", "public-read-write", "authenticated-read"}
-}
-
-_named contains "*" if {
-	some grant in value.list(input.request.AccessControlPolicy.AccessControlList.Grant)
-	value.matches(`/(All|Authenticated)Users$`, grant.Grantee.URI)
-}
-
-# Google Cloud, whose mapper lists those from beyond the caller's own domain.
-
-_named contains input.request.grantees if input.cloud == "gcp"
-
-# Azure
-
-_named contains "*" if {
-	input.cloud == "azure"
-	value.matches(`^(?i)(blob|container)$`, input.request.properties.publicaccess)
-}
-
-_named contains lower(tenant) if {
-	input.cloud == "azure"
-	some tenant in value.texts(input.request.properties.managedbytenantid)
-}
-
-# Huawei Cloud. Images and backups are shared with projects, whose ids then stand for accounts.
-
-_named contains input.request.projects
-
-_named contains input.request.members
-
-_named contains _trusted_domain if not _service_agency
-
-_service_agency if value.matches(`^op_svc_`, input.request.agency.trust_domain_name)
-
-_trusted_domain := input.request.agency.trust_domain_id if {
-	value.matches(`.`, input.request.agency.trust_domain_id)
-} else := input.request.agency.trust_domain_name
+_named contains names if some names in azure.grantees

@@ -3,17 +3,16 @@
 package lib.storage
 
 import data.lib.account
-import data.lib.value
+import data.lib.builtin.aws
 
 # METADATA
 # description: The object's name.
-key := input.request.key
+key := aws.object_name
 
 # METADATA
 # description: Words for the object's encryption key, if the bucket's owner does not hold it.
 outside_key := "a key that only the caller holds" if {
-	input.request["x-amz-server-side-encryption-customer-algorithm"]
-} else := $"a key of the untrusted account {id}" if {
-	id := account.of(value.texts(input.request["x-amz-server-side-encryption-aws-kms-key-id"])[0])
-	account.foreign(id)
+	aws.customer_key
+} else := $"a key of the untrusted account {aws.key_account}" if {
+	account.foreign(aws.key_account)
 }

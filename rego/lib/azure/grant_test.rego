@@ -1,0 +1,14 @@
+package lib.builtin.azure_test
+
+import data.lib.grant
+import data.lib.sample_test as sample
+
+test_an_owner_is_an_administrator if {
+	grant.admin with input as call({"roledefinitionid": "/x/8E3AF657-A8FF-443C-A75C-2FE8C4BCB635"})
+}
+
+test_so_is_a_global_administrator if {
+	role := sample.on("bo", sample.azure("entra", "Add member to role", {"Role.DisplayName": "Global Administrator"}))
+	grant.admin with input as role
+	grant.recipient == "bo" with input as role
+}

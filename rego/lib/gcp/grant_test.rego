@@ -1,0 +1,15 @@
+package lib.builtin.gcp_test
+
+import data.lib.grant
+import data.lib.sample_test as sample
+
+test_a_new_owner_is_the_recipient if {
+	owner := call({"policyDelta": {"bindingDeltas": [{"action": "ADD", "role": "roles/owner", "member": "user:bo"}]}})
+	grant.admin with input as owner
+	grant.recipient == "bo" with input as owner
+}
+
+test_a_keys_service_account_is_the_recipient if {
+	event := sample.on("deploy", sample.gcp("iam", "google.iam.admin.v1.CreateServiceAccountKey", {}))
+	grant.recipient == "deploy" with input as event
+}
