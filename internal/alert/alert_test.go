@@ -18,11 +18,23 @@ import (
 var (
 	morning = time.Date(2026, 3, 2, 9, 5, 0, 0, time.UTC)
 	ann     = normalize.Principal{Kind: normalize.KindUser, Name: "ann", Account: "111", MFA: normalize.MFANo}
-	admin   = normalize.Principal{Kind: normalize.KindAssumed, Name: "Admin", Account: "222", Role: "Admin", Session: "s"}
+	admin   = normalize.Principal{
+		Kind:    normalize.KindAssumed,
+		Name:    "Admin",
+		Account: "222",
+		Role:    "Admin",
+		Session: "s",
+	}
 )
 
 func hourly(message string) *rules.Rule {
-	return &rules.Rule{ID: "r", Title: "Title", Severity: rules.High, Message: message, Group: rules.Group{Per: time.Hour}}
+	return &rules.Rule{
+		ID:       "r",
+		Title:    "Title",
+		Severity: rules.High,
+		Message:  message,
+		Group:    rules.Group{Per: time.Hour},
+	}
 }
 
 // call is ann's, in her own account, some seconds into the morning.
@@ -58,7 +70,13 @@ func TestTheWholeDocument(t *testing.T) {
 	rule := hourly("{who} {did} in {where}")
 	rule.Next = "Ask ann."
 	rule.Attack = []rules.Technique{
-		{ID: "T1078.004", Name: "Cloud Accounts", Parent: "Valid Accounts", TacticID: "TA0001", Tactic: "Initial Access"},
+		{
+			ID:       "T1078.004",
+			Name:     "Cloud Accounts",
+			Parent:   "Valid Accounts",
+			TacticID: "TA0001",
+			Tactic:   "Initial Access",
+		},
 		{ID: "T1078", Name: "Valid Accounts", TacticID: "TA0001", Tactic: "Initial Access"},
 	}
 	e := call(0, "DeleteUser")
@@ -91,7 +109,8 @@ func TestTheWholeDocument(t *testing.T) {
 			"technique": {"id": ["T1078"], "name": ["Valid Accounts"],
 				"subtechnique": {"id": ["T1078.004"], "name": ["Cloud Accounts"]}}},
 		"tracewarden": {"version": 1, "revision": ` + fmt.Sprint(g.Revision) + `, "severity": "high", "count": 1,
-			"principal": {"kind": "assumed", "name": "Admin", "account": "222", "role": "Admin", "session": "s", "mfa": ""},
+			"principal": {"kind": "assumed", "name": "Admin", "account": "222", "role": "Admin",
+				"session": "s", "mfa": ""},
 			"origin": ` + annJSON + `,
 			"chain": [{"link": "access_key", "from": ` + annJSON + `, "to": {"role": "Admin"}}],
 			"actions": ["DeleteUser"],

@@ -85,7 +85,10 @@ func text(g *Group) string {
 	for _, e := range g.Evidence {
 		evidence = append(evidence, fmt.Sprintf("%q", []string{string(e.Event), e.Step, e.Detail}))
 	}
-	return fmt.Sprintln(g.ID, g.Revision, g.Count, g.Distinct, g.First, g.Last, g.Users, g.Addresses, g.Actions, evidence)
+	return fmt.Sprintln(
+		g.ID, g.Revision, g.Count, g.Distinct, g.First, g.Last,
+		g.Users, g.Addresses, g.Actions, evidence,
+	)
 }
 
 func texts(groups []*Group) (all []string) {

@@ -57,7 +57,10 @@ func scanWith(t *testing.T, b *Batch, files ...[][]byte) []*correlate.Group {
 	t.Helper()
 	var running sync.WaitGroup
 	for i, h := range b.Handlers() {
-		running.Go(func() { input.NewReader(h).Read(t.Context(), fmt.Sprint(i), bytes.NewReader(synth.Lines(files[i]))) })
+		running.Go(func() {
+			file := bytes.NewReader(synth.Lines(files[i]))
+			input.NewReader(h).Read(t.Context(), fmt.Sprint(i), file)
+		})
 	}
 	running.Wait()
 	groups, stats, err := b.Finish()
@@ -107,14 +110,17 @@ func TestTheTunedPathGivesThePlainPathsAlerts(t *testing.T) {
 }
 
 func TestTheReaderGivesTheEventsThatEachRecordGivesAlone(t *testing.T) {
-	log, i := traffic(2, 3000), 0
-	input.NewReader(eachEvent{func(got *normalize.Event) {
+	log := traffic(2, 3000)
+	i := 0
+	compare := func(got *normalize.Event) {
 		want, err := normalize.Parse(log.Records[i])
 		if diff := cmp.Diff(&want, got, cmpopts.EquateEmpty()); err != nil || diff != "" {
 			t.Fatal(err, diff)
 		}
 		i++
-	}, new(Tally)}).Read(t.Context(), "", bytes.NewReader(synth.Lines(log.Records)))
+	}
+	handler := eachEvent{take: compare, Tally: new(Tally)}
+	input.NewReader(handler).Read(t.Context(), "", bytes.NewReader(synth.Lines(log.Records)))
 	if i != len(log.Records) {
 		t.Errorf("%d of %d events", i, len(log.Records))
 	}
@@ -142,7 +148,8 @@ func TestWaitingOnDiskChangesNoAlert(t *testing.T) {
 }
 
 func TestMoreEventsNeverLowerARevision(t *testing.T) {
-	log, revisions := traffic(5, 1200), map[string]int64{}
+	log := traffic(5, 1200)
+	revisions := map[string]int64{}
 	for n := 100; n <= 1200; n += 100 {
 		groups := scanWith(t, NewBatch(Options{Rules: builtIn()}, 1), log.Records[:n])
 		for _, g := range groups {
@@ -192,7 +199,8 @@ func TestTheCallersCopyOfAGrantStandsForBoth(t *testing.T) {
 	log := synth.NewLog(1)
 	log.Assume(synth.User("111111111111", "ann"), "222222222222", "Admin", "s")
 	for want, records := range [][][]byte{log.Records, log.Records[1:]} {
-		if got := scanWith(t, NewBatch(Options{Rules: builtIn(), Exceptions: c.Exceptions}, 1), records); len(got) != want {
+		b := NewBatch(Options{Rules: builtIn(), Exceptions: c.Exceptions}, 1)
+		if got := scanWith(t, b, records); len(got) != want {
 			t.Errorf("%d copies gave %d alerts", len(records), len(got))
 		}
 	}

@@ -40,7 +40,8 @@ func TestEveryRuleTellsItsReaderWhatToDo(t *testing.T) {
 
 func TestEveryTableHasARule(t *testing.T) {
 	for name := range operationTables(t) {
-		if !slices.ContainsFunc(builtIn().Rules(), func(r *rules.Rule) bool { return slices.Contains(r.Tables, name) }) {
+		routesByIt := func(r *rules.Rule) bool { return slices.Contains(r.Tables, name) }
+		if !slices.ContainsFunc(builtIn().Rules(), routesByIt) {
 			t.Errorf("no rule routes by the table %s", name)
 		}
 	}
@@ -66,22 +67,27 @@ func TestAnOrdinaryDayRaisesNothingAboveLow(t *testing.T) {
 // lookAlikes logs everyday work that comes close to what the rules look for.
 func lookAlikes(log *synth.Log) {
 	type object = synth.Object
-	home, other := synth.Accounts()[0], synth.Accounts()[1]
+	home := synth.Accounts()[0]
+	other := synth.Accounts()[1]
 	allow := func(principal, condition object) object {
 		return object{"Statement": []object{{"Effect": "Allow", "Principal": principal, "Condition": condition}}}
 	}
 	admin := log.Assume(synth.SAMLUser(home, "bo"), home, "AWSReservedSSO_Admin_0123456789abcdef", "bo")
-	pipeline := log.Assume(log.Assume(synth.Service(home, "codebuild"), home, "ci-runner", "build"), other, "deploy", "build")
+	runner := log.Assume(synth.Service(home, "codebuild"), home, "ci-runner", "build")
+	pipeline := log.Assume(runner, other, "deploy", "build")
 	instance := log.Assume(synth.Service(home, "ec2"), home, "web", "i-0abc")
 	function := log.Assume(synth.Service(home, "lambda"), home, "app", "resize")
 	terraform := object{"userAgent": "APN/1.0 HashiCorp/1.0 Terraform/1.9.5"}
 
+	ownOrganization := allow(object{"AWS": "*"}, object{"StringEquals": object{"aws:PrincipalOrgID": "o-1"}})
+	publicHTTPS := object{"ipProtocol": "tcp", "fromPort": 443, "toPort": 443, "cidrIp": "0.0.0.0/0"}
+	addOther := object{"add": object{"items": []object{{"userId": other}}}}
 	for _, c := range []synth.Caller{admin, pipeline} {
 		log.Call(c, "iam", "CreateRole", object{"assumeRolePolicyDocument": allow(object{"AWS": other}, nil)})
 		log.Call(c, "iam", "AttachRolePolicy", object{"policyArn": "arn:aws:iam::aws:policy/ReadOnlyAccess"})
-		log.Call(c, "s3", "PutBucketPolicy", object{"bucketPolicy": allow(object{"AWS": "*"}, object{"StringEquals": object{"aws:PrincipalOrgID": "o-1"}})})
-		log.Call(c, "ec2", "AuthorizeSecurityGroupIngress", object{"ipProtocol": "tcp", "fromPort": 443, "toPort": 443, "cidrIp": "0.0.0.0/0"})
-		log.Call(c, "ec2", "ModifySnapshotAttribute", object{"createVolumePermission": object{"add": object{"items": []object{{"userId": other}}}}})
+		log.Call(c, "s3", "PutBucketPolicy", object{"bucketPolicy": ownOrganization})
+		log.Call(c, "ec2", "AuthorizeSecurityGroupIngress", publicHTTPS)
+		log.Call(c, "ec2", "ModifySnapshotAttribute", object{"createVolumePermission": addOther})
 		log.Call(c, "ec2", "RunInstances", object{"instanceType": "g5.xlarge"})
 		log.Call(c, "lambda", "AddPermission20150331v2", object{"principal": "events.amazonaws.com"})
 		log.Call(c, "lambda", "UpdateFunctionCode20150331v2", object{"functionName": "api"})
@@ -91,6 +97,8 @@ func lookAlikes(log *synth.Log) {
 	log.Call(pipeline, "ec2", "DeleteFlowLogs", nil)
 	log.Call(pipeline, "kms", "ScheduleKeyDeletion", object{"keyId": "preview"})
 	log.Call(admin, "signin", "GetSigninToken", nil)
+
+	deniedOnConsole := object{"errorCode": "AccessDenied", "sessionCredentialFromConsole": "true"}
 	for i := range 40 {
 		name := fmt.Sprint("thing-", i)
 		function.Address = fmt.Sprint("192.0.2.", i)
@@ -101,9 +109,10 @@ func lookAlikes(log *synth.Log) {
 		log.Call(instance, "ssm", "GetParameter", object{"name": name, "withDecryption": true})
 		log.Call(instance, "s3", "GetBucketAcl", object{"bucketName": name}, object{"errorCode": "AccessDenied"})
 		log.Call(admin, "ssm", "GetParameter", object{"name": name, "withDecryption": true}, terraform)
-		log.Call(admin, "ec2", "DescribeInstanceAttribute", object{"instanceId": name, "attribute": "userData"}, terraform)
+		userData := object{"instanceId": name, "attribute": "userData"}
+		log.Call(admin, "ec2", "DescribeInstanceAttribute", userData, terraform)
 		log.Call(admin, "ec2", fmt.Sprint("DescribeKind", i), nil, object{"errorCode": "Client.RequestLimitExceeded"})
-		log.Call(admin, "iam", fmt.Sprint("ListKind", i), nil, object{"errorCode": "AccessDenied", "sessionCredentialFromConsole": "true"})
+		log.Call(admin, "iam", fmt.Sprint("ListKind", i), nil, deniedOnConsole)
 		log.Assume(pipeline, other, name, "build")
 	}
 }
@@ -111,14 +120,17 @@ func lookAlikes(log *synth.Log) {
 // nestedShapes has the request members whose insides the helpers read. Plain members are found in the Rego.
 const nestedShapes = `{
 	"policyDocument": {"Statement": [{"Effect": "Allow", "Action": ["*"], "Resource": "*",
-		"Principal": {"AWS": ["*", "arn:aws:iam::999999999999:root"], "Federated": "a/token.actions.githubusercontent.com"},
+		"Principal": {"AWS": ["*", "arn:aws:iam::999999999999:root"],
+			"Federated": "a/token.actions.githubusercontent.com"},
 		"Condition": {"StringEquals": {"aws:PrincipalAccount": ["999999999999"]}}}]},
 	"launchPermission": {"add": {"items": [{"userId": "999999999999"}]}},
 	"createVolumePermission": {"add": {"items": [{"userId": "888888888888"}]}},
 	"AccessControlPolicy": {"AccessControlList": {"Grant": [{"Grantee": {"URI": "g/LogDelivery"}}]}},
 	"agency": {"trust_domain_id": "d", "trust_domain_name": "n"},
-	"ipPermissions": {"items": [{"ipProtocol": "tcp", "fromPort": 22, "toPort": 22, "ipRanges": {"items": [{"cidrIp": "0.0.0.0/0"}]}}]},
-	"security_group_rule": {"direction": "ingress", "protocol": "tcp", "multiport": "22,1-9", "port_range_min": 1, "remote_ip_prefix": "::/0"},
+	"ipPermissions": {"items": [{"ipProtocol": "tcp", "fromPort": 22, "toPort": 22,
+		"ipRanges": {"items": [{"cidrIp": "0.0.0.0/0"}]}}]},
+	"security_group_rule": {"direction": "ingress", "protocol": "tcp", "multiport": "22,1-9",
+		"port_range_min": 1, "remote_ip_prefix": "::/0"},
 	"eventSelectors": [{"includeManagementEvents": false}],
 	"advancedEventSelectors": [{"fieldSelectors": [{"field": "eventCategory", "equals": ["Data"]}]}],
 	"LifecycleConfiguration": {"Rule": [{"Status": "Enabled", "Filter": {"Prefix": ""}, "Expiration": {"Days": 1}}]},
@@ -126,8 +138,10 @@ const nestedShapes = `{
 	"changeBatch": {"changes": [{"action": "CREATE"}]},
 	"user": {"password": "x"}, "credential": {"user_id": "u"}, "server": {"flavorRef": "p2.large"},
 	"sourceRanges": ["0.0.0.0/0"], "alloweds": [{"IPProtocol": "tcp", "ports": ["22", "1-9"]}],
-	"policyDelta": {"bindingDeltas": [{"action": "ADD", "role": "roles/owner", "member": "user:a"}], "auditConfigDeltas": [{"action": "REMOVE"}]},
-	"properties": {"direction": "Inbound", "access": "Allow", "protocol": "*", "sourceaddressprefix": "*", "destinationportrange": "*", "managedbytenantid": "t"},
+	"policyDelta": {"bindingDeltas": [{"action": "ADD", "role": "roles/owner", "member": "user:a"}],
+		"auditConfigDeltas": [{"action": "REMOVE"}]},
+	"properties": {"direction": "Inbound", "access": "Allow", "protocol": "*",
+		"sourceaddressprefix": "*", "destinationportrange": "*", "managedbytenantid": "t"},
 	"withDecryption": true, "attribute": "userData", "key": "ransom.txt"
 }`
 
@@ -144,14 +158,17 @@ func TestOddRequestsFailNoRule(t *testing.T) {
 			}
 		}
 	}
-	random, evaluator, matches := rand.New(rand.NewPCG(1, 0)), builtIn().NewEvaluator(), 0
+	random := rand.New(rand.NewPCG(1, 0))
+	evaluator := builtIn().NewEvaluator()
+	matches := 0
 	events := listedEvents(operationTables(t))
 	for range 100 {
 		request, _ := json.Marshal(mutate(random, shapes)) // It holds only JSON's types.
 		for _, e := range events {
 			e.Request = string(request)
 			for _, result := range evaluator.Evaluate(&e) {
-				if matches += len(result.Matches); result.Err != nil {
+				matches += len(result.Matches)
+				if result.Err != nil {
 					t.Fatalf("%s failed on %s: %v\n%s", result.Rule.ID, e.Action, result.Err, request)
 				}
 			}
@@ -171,7 +188,8 @@ func mutate(random *rand.Rand, value any) any {
 	switch random.IntN(40) {
 	case 0, 1, 2:
 		odd := []any{
-			nil, true, false, 0, -1, 1.5, json.Number("1e308"), "", "*", "%", "%7B%zz", "007", "-", "1e999", "a/99", "\x00",
+			nil, true, false, 0, -1, 1.5, json.Number("1e308"),
+			"", "*", "%", "%7B%zz", "007", "-", "1e999", "a/99", "\x00",
 			[]any{}, []any{nil, 1, []any{}}, map[string]any{}, map[string]any{"items": "x"},
 		}
 		return odd[random.IntN(len(odd))]
@@ -212,14 +230,19 @@ type tables = map[string]map[string]map[string][]string
 
 // listedEvents returns a successful call by a user for every entry of the tables.
 func listedEvents(all tables) (events []normalize.Event) {
+	ann := normalize.Principal{Kind: normalize.KindUser, ID: "id", Name: "ann", MFA: normalize.MFANo}
 	for _, name := range slices.Sorted(maps.Keys(all)) {
 		for _, cloud := range slices.Sorted(maps.Keys(all[name])) {
 			for _, service := range slices.Sorted(maps.Keys(all[name][cloud])) {
 				for _, action := range all[name][cloud][service] {
 					events = append(events, normalize.Event{
-						Cloud: cloud, Account: "111111111111", Service: service, Action: action,
-						Category: normalize.CategoryAPI, Outcome: normalize.OutcomeSuccess,
-						Principal: normalize.Principal{Kind: normalize.KindUser, ID: "id", Name: "ann", MFA: normalize.MFANo},
+						Cloud:     cloud,
+						Account:   "111111111111",
+						Service:   service,
+						Action:    action,
+						Category:  normalize.CategoryAPI,
+						Outcome:   normalize.OutcomeSuccess,
+						Principal: ann,
 					})
 				}
 			}

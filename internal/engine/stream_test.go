@@ -34,7 +34,13 @@ type harness struct {
 }
 
 func newHarness(t *testing.T, folder string, budget Budget) *harness {
-	h := &harness{t: t, now: time.Date(2028, 1, 1, 0, 0, 0, 0, time.UTC), folder: folder, budget: budget, alerts: map[string]sink.Document{}}
+	h := &harness{
+		t:      t,
+		now:    time.Date(2028, 1, 1, 0, 0, 0, 0, time.UTC),
+		folder: folder,
+		budget: budget,
+		alerts: map[string]sink.Document{},
+	}
 	h.restart()
 	return h
 }
@@ -128,10 +134,11 @@ func TestAStreamAgreesWithABatchAcrossDisorderResendsAndRestarts(t *testing.T) {
 		h := newHarness(t, t.TempDir(), NewBudget(64))
 		for records := log.Disordered(lateness); len(records) > 0; {
 			batch := records[:min(len(records), 1+log.Rand.IntN(30))]
-			if h.send(batch...); log.Rand.IntN(8) == 0 {
+			h.send(batch...)
+			if log.Rand.IntN(8) == 0 {
 				h.restart()
 			}
-			if log.Rand.IntN(6) > 0 {
+			if log.Rand.IntN(6) > 0 { // Otherwise the same records are sent again.
 				records = records[len(batch):]
 			}
 		}
@@ -142,7 +149,8 @@ func TestAStreamAgreesWithABatchAcrossDisorderResendsAndRestarts(t *testing.T) {
 
 func TestWaiting(t *testing.T) {
 	setUp := func() (h *harness, log *synth.Log, grant [][]byte) {
-		h, log = newHarness(t, "", NewBudget(64)), synth.NewLog(1)
+		h = newHarness(t, "", NewBudget(64))
+		log = synth.NewLog(1)
 		admin := log.Assume(synth.User(account, "ann"), account, "Admin", "s")
 		grant = last(log)
 		log.Call(admin, "iam", "DeleteUser", nil)
@@ -195,7 +203,8 @@ func TestWaiting(t *testing.T) {
 }
 
 func TestALateEventIsEvaluatedAndCounted(t *testing.T) {
-	h, log := newHarness(t, "", NewBudget(64)), synth.NewLog(1)
+	h := newHarness(t, "", NewBudget(64))
+	log := synth.NewLog(1)
 	for _, step := range []time.Duration{50000 * time.Hour, -50000 * time.Hour, time.Minute, -lateness} {
 		log.Now = log.Now.Add(step)
 		log.Call(synth.User(account, "bo"), "iam", "ListUsers", nil)
@@ -209,7 +218,8 @@ func TestALateEventIsEvaluatedAndCounted(t *testing.T) {
 }
 
 func TestABurstThatTurnsOutToBeginEarlierIsWithdrawn(t *testing.T) {
-	h, log := newHarness(t, "", NewBudget(64)), synth.NewLog(1)
+	h := newHarness(t, "", NewBudget(64))
+	log := synth.NewLog(1)
 	start := log.Now
 	for _, minute := range []time.Duration{0, 1, 2, 3, 4, 25, 26, 27, 28, 29, -1, 18} {
 		log.Now = start.Add(minute * time.Minute)
@@ -220,7 +230,8 @@ func TestABurstThatTurnsOutToBeginEarlierIsWithdrawn(t *testing.T) {
 }
 
 func TestALiveSessionKeepsItsExpiredAncestors(t *testing.T) {
-	h, log := newHarness(t, "", NewBudget(64)), synth.NewLog(1)
+	h := newHarness(t, "", NewBudget(64))
+	log := synth.NewLog(1)
 	c := synth.User(account, "ann")
 	for range 40 {
 		log.Now = log.Now.Add(50 * time.Minute)
@@ -228,7 +239,8 @@ func TestALiveSessionKeepsItsExpiredAncestors(t *testing.T) {
 		h.send(last(log)...)
 	}
 	log.Call(c, "iam", "DeleteUser", nil)
-	if got := h.send(last(log)...); !strings.Contains(got, "ann through Juggle, then 38 more roles, then Juggle, deleted") {
+	const want = "ann through Juggle, then 38 more roles, then Juggle, deleted"
+	if got := h.send(last(log)...); !strings.Contains(got, want) {
 		t.Errorf("got %.300s", got)
 	}
 }
@@ -236,23 +248,27 @@ func TestALiveSessionKeepsItsExpiredAncestors(t *testing.T) {
 func TestStateLevelsOffAndIsCapped(t *testing.T) {
 	log := synth.NewLog(1)
 	log.Generate(synth.Mixes()["hostile"], 15000, time.Minute)
-	roomy, tight := newHarness(t, "", NewBudget(64)), newHarness(t, "", Budget{Groups: 100 << 10, Sessions: 10 << 10, Waiting: 2 << 10})
+	roomy := newHarness(t, "", NewBudget(64))
+	tight := newHarness(t, "", Budget{Groups: 100 << 10, Sessions: 10 << 10, Waiting: 2 << 10})
 	var sizes []int
 	for batch := range slices.Chunk(log.Records, 50) {
 		roomy.send(batch...)
 		tight.send(batch...)
-		if sizes = append(sizes, roomy.Size()); tight.Size() > 112<<10 {
+		sizes = append(sizes, roomy.Size())
+		if tight.Size() > 112<<10 {
 			t.Fatalf("the capped state has %d bytes", tight.Size())
 		}
 	}
-	early, late := slices.Max(sizes[:100]), slices.Max(sizes[200:])
+	early := slices.Max(sizes[:100])
+	late := slices.Max(sizes[200:])
 	if late > early*5/4 || roomy.Evicted() > 0 || tight.Evicted() == 0 {
 		t.Error("sizes", early, late, "; evicted", roomy.Evicted(), tight.Evicted())
 	}
 }
 
 func TestTheCutInALongRunLosesNoBurst(t *testing.T) {
-	h, log := newHarness(t, "", NewBudget(64)), synth.NewLog(1)
+	h := newHarness(t, "", NewBudget(64))
+	log := synth.NewLog(1)
 	cut := log.Now.Add(24 * time.Hour)
 	fail := func(at time.Time) {
 		log.Now = at

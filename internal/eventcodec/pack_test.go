@@ -66,14 +66,18 @@ func checkTags(t *testing.T, fields []*eventfield.Field) {
 }
 
 func TestPackingMasksSecrets(t *testing.T) {
-	e := normalize.Event{Request: `{"password":"hunter2"}`, Raw: `{"response":"{\"credentials\":{\"sessionToken\":\"hunter2\"}}"}`}
+	e := normalize.Event{
+		Request: `{"password":"hunter2"}`,
+		Raw:     `{"response":"{\"credentials\":{\"sessionToken\":\"hunter2\"}}"}`,
+	}
 	if packed := string(Pack(&e)); strings.Contains(packed, "hunter2") || strings.Count(packed, "REDACTED") != 2 {
 		t.Errorf("packed as %q", packed)
 	}
 }
 
 func FuzzUnpack(f *testing.F) {
-	f.Add(string(Pack(&normalize.Event{Action: "a", Time: time.Unix(9, 0), Resources: []normalize.Resource{{ID: "r"}}})))
+	seed := normalize.Event{Action: "a", Time: time.Unix(9, 0), Resources: []normalize.Resource{{ID: "r"}}}
+	f.Add(string(Pack(&seed)))
 	f.Fuzz(func(t *testing.T, packed string) {
 		var first, second normalize.Event
 		if Packed(packed).Unpack(&first) != nil {

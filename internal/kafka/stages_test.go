@@ -121,7 +121,8 @@ func TestRecordsOfAnUnknownFormatAreReportedOnce(t *testing.T) {
 	e, _ := firstStage(t)
 	set := e.rules.Load().Rules
 	later := []byte("\x02 a later format")
-	if got := newMatchPartition(set).apply(set, numbered(later, later, nil), 101); got.unusable != 2 || got.cause == nil {
+	got := newMatchPartition(set).apply(set, numbered(later, later, nil), 101)
+	if got.unusable != 2 || got.cause == nil {
 		t.Errorf("got %+v", got)
 	}
 	if err := e.takeIn(&kgo.Record{Key: []byte("fact/2")}); err == nil {

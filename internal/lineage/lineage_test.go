@@ -13,12 +13,16 @@ import (
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
-const home, other = "111111111111", "222222222222"
+const (
+	home  = "111111111111"
+	other = "222222222222"
+)
 
 // attribute learns all records, then returns the attributed events by their object.
 func attribute(t *testing.T, records [][]byte) map[string]normalize.Event {
 	t.Helper()
-	graph, events := lineage.NewGraph(), map[string]normalize.Event{}
+	graph := lineage.NewGraph()
+	events := map[string]normalize.Event{}
 	for _, record := range records {
 		e, err := normalize.Parse(record)
 		if err != nil {
@@ -40,28 +44,40 @@ func withIdentity(c synth.Caller, members synth.Object) synth.Caller {
 	return c
 }
 
+// logRandomChains has some people hop through roles, and makes one call, a probe, in each session.
+// It returns the path to each probe: the origin's name, then each session's URN.
+func logRandomChains(log *synth.Log) map[string][]string {
+	paths := map[string][]string{}
+	for person := range 8 {
+		name := fmt.Sprint("person", person)
+		callers := []synth.Caller{synth.User(synth.Accounts()[person%4], name)}
+		walked := [][]string{{name}} // the path to each of the callers
+		for range 10 {
+			log.Now = log.Now.Add(time.Duration(2+log.Rand.IntN(20)) * time.Second)
+			parent := len(callers) - 1 - log.Rand.IntN(min(len(callers), 3))
+			account := synth.Accounts()[log.Rand.IntN(4)]
+			// Everyone uses the same few role and session names.
+			role := fmt.Sprint("role", log.Rand.IntN(2))
+			c := log.Assume(callers[parent], account, role, "s")
+			if log.Rand.IntN(4) == 0 {
+				c = withIdentity(c, synth.Object{"accessKeyId": fmt.Sprint("ASIACONSOLE", len(paths))})
+			}
+			path := append(slices.Clone(walked[parent]), fmt.Sprint(c.Identity["arn"]))
+			callers = append(callers, c)
+			walked = append(walked, path)
+
+			probe := fmt.Sprint("probe", len(paths))
+			log.Call(c, "iam", "GetUser", synth.Object{"userName": probe})
+			paths[probe] = path
+		}
+	}
+	return paths
+}
+
 func TestRandomChainsLeadToTheirOriginAndNeverToAnother(t *testing.T) {
 	for seed := range uint64(40) {
 		log := synth.NewLog(seed)
-		paths := map[string][]string{} // by probe: the origin's name, then each session's URN
-		for person := range 8 {
-			name := fmt.Sprint("person", person)
-			callers, walked := []synth.Caller{synth.User(synth.Accounts()[person%4], name)}, [][]string{{name}}
-			for range 10 {
-				log.Now = log.Now.Add(time.Duration(2+log.Rand.IntN(20)) * time.Second)
-				parent := len(callers) - 1 - log.Rand.IntN(min(len(callers), 3))
-				// Everyone uses the same few role and session names.
-				c := log.Assume(callers[parent], synth.Accounts()[log.Rand.IntN(4)], fmt.Sprint("role", log.Rand.IntN(2)), "s")
-				if log.Rand.IntN(4) == 0 {
-					c = withIdentity(c, synth.Object{"accessKeyId": fmt.Sprint("ASIACONSOLE", len(paths))})
-				}
-				path := append(slices.Clone(walked[parent]), fmt.Sprint(c.Identity["arn"]))
-				callers, walked = append(callers, c), append(walked, path)
-				probe := fmt.Sprint("probe", len(paths))
-				log.Call(c, "iam", "GetUser", synth.Object{"userName": probe})
-				paths[probe] = path
-			}
-		}
+		paths := logRandomChains(log)
 		records := append(slices.Clone(log.Records), log.Records[:len(log.Records)/2]...)
 		log.Rand.Shuffle(len(records), func(i, j int) { records[i], records[j] = records[j], records[i] })
 		whole := attribute(t, records)
@@ -69,11 +85,16 @@ func TestRandomChainsLeadToTheirOriginAndNeverToAnother(t *testing.T) {
 			return strings.Contains(string(r), `"AssumeRole"`) && log.Rand.IntN(4) == 0
 		}))
 		for probe, path := range paths {
-			if e := whole[probe]; e.Origin.Name != path[0] || e.Attribution != "complete" || len(e.Chain) != len(path)-1 {
+			e := whole[probe]
+			if e.Origin.Name != path[0] || e.Attribution != "complete" || len(e.Chain) != len(path)-1 {
 				t.Fatalf("seed %d: %s has lineage %+v, want %v", seed, probe, e.Lineage, path)
 			}
-			e := holed[probe]
-			if (e.Attribution == "complete") != (e.Origin.Name == path[0]) || (e.Origin.Kind == normalize.KindUser && e.Origin.Name != path[0]) {
+
+			e = holed[probe]
+			complete := e.Attribution == "complete"
+			rightOrigin := e.Origin.Name == path[0]
+			blamesAnotherUser := e.Origin.Kind == normalize.KindUser && !rightOrigin
+			if complete != rightOrigin || blamesAnotherUser {
 				t.Fatalf("seed %d: with grants missing, %s has lineage %+v, want %v", seed, probe, e.Lineage, path)
 			}
 			for i, hop := range e.Chain {
@@ -86,10 +107,13 @@ func TestRandomChainsLeadToTheirOriginAndNeverToAnother(t *testing.T) {
 }
 
 func TestLinks(t *testing.T) {
-	ann, bo := synth.User(home, "ann"), synth.User(home, "bo")
+	const guestARN = "arn:aws:sts::" + home + ":federated-user/guest"
+	ann := synth.User(home, "ann")
+	bo := synth.User(home, "bo")
 	console := synth.Object{"accessKeyId": "ASIACONSOLE"}
 	session := func(l *synth.Log) synth.Object {
-		return synth.Object{"attributes": synth.Object{"creationDate": l.Now.Format(time.RFC3339), "mfaAuthenticated": "false"}}
+		attributes := synth.Object{"creationDate": l.Now.Format(time.RFC3339), "mfaAuthenticated": "false"}
+		return synth.Object{"attributes": attributes}
 	}
 	issue := func(key string) synth.Object {
 		return synth.Object{"responseElements": synth.Object{"credentials": synth.Object{"accessKeyId": key}}}
@@ -128,13 +152,16 @@ func TestLinks(t *testing.T) {
 		"a console switch names whom the role's copy does not": {func(l *synth.Log) synth.Caller {
 			c := withIdentity(l.Assume(ann, other, "Admin", "ann"), console)
 			l.Records = l.Records[1:]
-			l.Call(c, "signin", "SwitchRole", nil, synth.Object{"additionalEventData": synth.Object{"SwitchFrom": ann.Identity["arn"]}})
+			switched := synth.Object{"SwitchFrom": ann.Identity["arn"]}
+			l.Call(c, "signin", "SwitchRole", nil, synth.Object{"additionalEventData": switched})
 			return c
 		}, "ann [session] assumed no "},
 		"a session that issued itself": {func(l *synth.Log) synth.Caller {
 			c := l.Assume(ann, home, "Admin", "s")
 			l.Records = nil
-			l.Call(c, "sts", "AssumeRole", synth.Object{"roleArn": "arn:aws:iam::" + home + ":role/Admin"}, issue(fmt.Sprint(c.Identity["accessKeyId"])))
+			request := synth.Object{"roleArn": "arn:aws:iam::" + home + ":role/Admin"}
+			ownKey := fmt.Sprint(c.Identity["accessKeyId"])
+			l.Call(c, "sts", "AssumeRole", request, issue(ownKey))
 			return c
 		}, " [] assumed no circular"},
 		"GetSessionToken": {func(l *synth.Log) synth.Caller {
@@ -156,14 +183,29 @@ func TestLinks(t *testing.T) {
 		}, " [] user no "},
 		"GetFederationToken": {func(l *synth.Log) synth.Caller {
 			l.Call(ann, "sts", "GetFederationToken", synth.Object{"name": "guest"}, issue("ASIA1"))
-			return withIdentity(bo, synth.Object{"type": "FederatedUser", "arn": "arn:aws:sts::" + home + ":federated-user/guest", "accessKeyId": "ASIA1", "sessionContext": session(l)})
+			return withIdentity(bo, synth.Object{
+				"type":           "FederatedUser",
+				"arn":            guestARN,
+				"accessKeyId":    "ASIA1",
+				"sessionContext": session(l),
+			})
 		}, "ann [access_key] federated no "},
 		"a federation token without its grant": {func(*synth.Log) synth.Caller {
-			return withIdentity(bo, synth.Object{"type": "FederatedUser", "arn": "arn:aws:sts::" + home + ":federated-user/guest", "sessionContext": synth.Object{"sessionIssuer": ann.Identity}})
+			return withIdentity(bo, synth.Object{
+				"type":           "FederatedUser",
+				"arn":            guestARN,
+				"sessionContext": synth.Object{"sessionIssuer": ann.Identity},
+			})
 		}, "ann [record] federated unknown "},
 		"AssumeRoot": {func(l *synth.Log) synth.Caller {
 			l.Call(ann, "sts", "AssumeRoot", synth.Object{"targetPrincipal": other}, issue("ASIA1"))
-			return synth.Caller{Account: other, Identity: synth.Object{"type": "Root", "accountId": other, "accessKeyId": "ASIA1", "sessionContext": synth.Object{"assumedRoot": "true"}}}
+			root := synth.Object{
+				"type":           "Root",
+				"accountId":      other,
+				"accessKeyId":    "ASIA1",
+				"sessionContext": synth.Object{"assumedRoot": "true"},
+			}
+			return synth.Caller{Account: other, Identity: root}
 		}, "ann [access_key] assumed unknown "},
 	} {
 		log := synth.NewLog(1)
@@ -183,7 +225,8 @@ func describe(e normalize.Event) string {
 }
 
 func TestHuaweiLoginsAndAgencies(t *testing.T) {
-	log, ann := synth.NewLog(1), synth.HuaweiUser(home, "ann")
+	log := synth.NewLog(1)
+	ann := synth.HuaweiUser(home, "ann")
 	probe := func(after time.Duration, c synth.Caller, name string) {
 		log.Now = log.Now.Add(after)
 		log.Trace(c, "ECS", "deleteServer", name)

@@ -344,7 +344,10 @@ func TestAReceiptAccountsForEveryRecordOfItsBatch(t *testing.T) {
 		digest := []byte(`{"digestStartTime":"2026-03-02T09:00:00Z"}`)
 		for range 2 {
 			got := process(t, p, deletion("ann"), digest, []byte(`{"cut":`))
-			rejection := input.Rejection{Place: input.Place{Message: 2, Line: 1, Record: 1}, Cause: "the JSON is cut off"}
+			rejection := input.Rejection{
+				Place: input.Place{Message: 2, Line: 1, Record: 1},
+				Cause: "the JSON is cut off",
+			}
 			want := Receipt{Events: 1, Skipped: 1, Rejected: 1, Rejections: []input.Rejection{rejection}}
 			if diff := cmp.Diff(want, got); diff != "" {
 				t.Error(diff)

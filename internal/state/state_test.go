@@ -40,7 +40,8 @@ func read(folder string) (Changes, error) {
 }
 
 func filled(t *testing.T) (folder string, entries Changes) {
-	folder, entries = t.TempDir(), Changes{}
+	folder = t.TempDir()
+	entries = Changes{}
 	s, err := Open(folder)
 	must(t, err)
 	changes := Changes{{Kind: Clock}: []byte("to be deleted")}
@@ -61,14 +62,17 @@ func TestDamageIsRefusedAndLeftAsItIs(t *testing.T) {
 	path := filepath.Join(folder, fileName)
 	good, err := os.ReadFile(path)
 	must(t, err)
-	random, refused := rand.New(rand.NewPCG(1, 1)), 0
+	random := rand.New(rand.NewPCG(1, 1))
 	damaged := [][]byte{nil, []byte("no database"), good[:len(good)/4], bytes.Repeat([]byte{7}, len(good))}
 	for range 60 {
 		// The first two pages are bbolt's own, and it recovers from the loss of one as from a torn write.
-		bad, at := bytes.Clone(good), 2*os.Getpagesize()+random.IntN(100<<10)
-		clear(bad[at:min(len(bad), at+1+random.IntN(5000))])
+		start := 2*os.Getpagesize() + random.IntN(100<<10)
+		end := min(len(good), start+1+random.IntN(5000))
+		bad := bytes.Clone(good)
+		clear(bad[start:end])
 		damaged = append(damaged, bad)
 	}
+	refused := 0
 	for i, bad := range damaged {
 		must(t, os.WriteFile(path, bad, 0o600))
 		got, err := read(folder)
@@ -79,7 +83,8 @@ func TestDamageIsRefusedAndLeftAsItIs(t *testing.T) {
 			continue
 		}
 		refused++
-		if after, _ := os.ReadFile(path); !strings.Contains(err.Error(), "is damaged") || !bytes.Equal(after, bad) {
+		after, _ := os.ReadFile(path)
+		if !strings.Contains(err.Error(), "is damaged") || !bytes.Equal(after, bad) {
 			t.Fatalf("damage %d: changed %v: %v", i, !bytes.Equal(after, bad), err)
 		}
 	}
@@ -134,7 +139,9 @@ func TestAnEntryWithNoOwnerIsRefused(t *testing.T) {
 }
 
 func TestWhatWasCommittedIsRestoredAcrossFolds(t *testing.T) {
-	folder, want, random := t.TempDir(), Changes{}, rand.New(rand.NewPCG(1, 1))
+	folder := t.TempDir()
+	want := Changes{}
+	random := rand.New(rand.NewPCG(1, 1))
 	for range 8 {
 		s, err := Open(folder, everything{})
 		must(t, err)
@@ -142,10 +149,10 @@ func TestWhatWasCommittedIsRestoredAcrossFolds(t *testing.T) {
 			changes := Changes{}
 			for range 5 {
 				k := Key{Kind: Window, Number: random.Uint64N(200)}
-				if changes[k] = fmt.Append(nil, random.Int()); random.IntN(3) == 0 {
+				changes[k] = fmt.Append(nil, random.Int())
+				want[k] = changes[k]
+				if random.IntN(3) == 0 {
 					changes.Delete(k)
-				}
-				if want[k] = changes[k]; want[k] == nil {
 					delete(want, k)
 				}
 			}

@@ -52,17 +52,35 @@ func TestBadConfigurationIsRefusedWithoutEchoingSecrets(t *testing.T) {
 }
 
 func TestCredentialsAreSentOverTLSAndNeverReported(t *testing.T) {
-	basic, key := "Basic "+encode("me:"+secret), "ApiKey "+encode("id:"+secret)
+	basic := "Basic " + encode("me:"+secret)
+	key := "ApiKey " + encode("id:"+secret)
 	for _, c := range []struct {
 		name   string
 		config Config
 		env    map[string]string
 		header string
 	}{
-		{"a password in a file", Config{Username: "me", PasswordFile: tempFile(t, secret+"\r\n")}, nil, basic},
-		{"a password in the environment", Config{}, map[string]string{envUsername: "me", envPassword: secret}, basic},
-		{"a key in a file, which wins", Config{APIKeyFile: tempFile(t, encode("id:"+secret)+"\n")}, map[string]string{envAPIKey: "other"}, key},
-		{"an id and key in the environment", Config{}, map[string]string{envAPIKey: "id:" + secret}, key},
+		{
+			name:   "a password in a file",
+			config: Config{Username: "me", PasswordFile: tempFile(t, secret+"\r\n")},
+			header: basic,
+		},
+		{
+			name:   "a password in the environment",
+			env:    map[string]string{envUsername: "me", envPassword: secret},
+			header: basic,
+		},
+		{
+			name:   "a key in a file, which wins",
+			config: Config{APIKeyFile: tempFile(t, encode("id:"+secret)+"\n")},
+			env:    map[string]string{envAPIKey: "other"},
+			header: key,
+		},
+		{
+			name:   "an id and key in the environment",
+			env:    map[string]string{envAPIKey: "id:" + secret},
+			header: key,
+		},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			for name, value := range c.env {
@@ -70,7 +88,8 @@ func TestCredentialsAreSentOverTLSAndNeverReported(t *testing.T) {
 			}
 			f := unstartedFake(t)
 			f.StartTLS()
-			c.config.URL, c.config.CAFile = f.URL, caFile(t, f)
+			c.config.URL = f.URL
+			c.config.CAFile = caFile(t, f)
 			var logs strings.Builder
 			w := newWriter(t, c.config, &logs)
 			f.intercept = func(_ http.ResponseWriter, r *http.Request) bool {
@@ -95,19 +114,23 @@ func TestCredentialsAreSentOverTLSAndNeverReported(t *testing.T) {
 }
 
 func TestTLSFailuresAreNotRetried(t *testing.T) {
-	untrusted, plain, mutual := unstartedFake(t), newFake(t), unstartedFake(t)
+	plain := newFake(t)
+	untrusted := unstartedFake(t)
 	untrusted.StartTLS()
+	mutual := unstartedFake(t)
 	mutual.TLS = &tls.Config{ClientAuth: tls.RequireAnyClientCert, MaxVersion: tls.VersionTLS12}
 	mutual.StartTLS()
+	underAnotherName := strings.Replace(untrusted.URL, "127.0.0.1", "localhost", 1)
 	for name, config := range map[string]Config{
 		"an unknown authority":          {URL: untrusted.URL},
-		"another host's certificate":    {URL: strings.Replace(untrusted.URL, "127.0.0.1", "localhost", 1), CAFile: caFile(t, untrusted)},
+		"another host's certificate":    {URL: underAnotherName, CAFile: caFile(t, untrusted)},
 		"a server without TLS":          {URL: strings.Replace(plain.URL, "http", "https", 1)},
 		"a server that ends handshakes": {URL: mutual.URL, CAFile: caFile(t, mutual)},
 	} {
 		t.Run(name, func(t *testing.T) {
 			var logs strings.Builder
-			wantFailures(t, newWriter(t, config, &logs).Write(t.Context(), documents(1)), false, "check the URL and ca_file", "a0")
+			failures := newWriter(t, config, &logs).Write(t.Context(), documents(1))
+			wantFailures(t, failures, false, "check the URL and ca_file", "a0")
 			want(t, "retries logged", logs.String(), "")
 		})
 	}
@@ -115,7 +138,11 @@ func TestTLSFailuresAreNotRetried(t *testing.T) {
 
 func TestCredentialsOverPlainHTTPAreWarnedOf(t *testing.T) {
 	t.Setenv(envAPIKey, secret)
-	for url, warned := range map[string]bool{"http://search.invalid": true, "https://search.invalid": false, "http://[::1]": false} {
+	for url, warned := range map[string]bool{
+		"http://search.invalid":  true,
+		"https://search.invalid": false,
+		"http://[::1]":           false,
+	} {
 		want(t, url, newWriter(t, Config{URL: url}, io.Discard).client.exposesCredentials(), warned)
 	}
 }

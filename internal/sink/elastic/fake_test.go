@@ -91,14 +91,17 @@ func (f *fake) bulk(w http.ResponseWriter, body []byte) {
 		if f.itemStatus != nil {
 			status = f.itemStatus(doc.ID, len(f.attempts[doc.ID]))
 		}
-		switch old, ok := f.stored[doc.ID]; {
+		old, ok := f.stored[doc.ID]
+		switch {
 		case status != 0:
 		case ok && old.Version >= doc.Version:
 			status = http.StatusConflict
 		default:
-			f.stored[doc.ID], status = doc, http.StatusCreated
+			f.stored[doc.ID] = doc
+			status = http.StatusCreated
 		}
-		items = append(items, fmt.Sprintf(`{"index":{"_id":%q,"status":%d,"error":{"type":"injected","reason":"by the test"}}}`, doc.ID, status))
+		const item = `{"index":{"_id":%q,"status":%d,"error":{"type":"injected","reason":"by the test"}}}`
+		items = append(items, fmt.Sprintf(item, doc.ID, status))
 	}
 	_, _ = fmt.Fprintf(w, `{"items":[%s]}`, strings.Join(items, ","))
 }
@@ -176,7 +179,8 @@ func wantFailures(t *testing.T, failures []sink.Failure, permanent bool, text st
 	}
 	for i, f := range failures {
 		if f.Document.ID != ids[i] || f.Permanent != permanent || !strings.Contains(f.Err.Error(), text) {
-			t.Errorf("got %s, permanent %t, %q; want %s, permanent %t, %q", f.Document.ID, f.Permanent, f.Err, ids[i], permanent, text)
+			t.Errorf("got %s, permanent %t, %q; want %s, permanent %t, %q",
+				f.Document.ID, f.Permanent, f.Err, ids[i], permanent, text)
 		}
 	}
 }

@@ -23,15 +23,16 @@ const templatePath = "/_index_template/" + templateName
 
 // fullAlert has a value in every mapped field.
 func fullAlert(t *testing.T) (sink.Document, map[string]any) {
-	doc := documents(1)[0]
-	var body map[string]any
-	var err error
-	if doc.Body, err = os.ReadFile("testdata/alert.json"); err == nil {
-		err = json.Unmarshal(doc.Body, &body)
-	}
+	text, err := os.ReadFile("testdata/alert.json")
 	if err != nil {
 		t.Fatal(err)
 	}
+	var body map[string]any
+	if err := json.Unmarshal(text, &body); err != nil {
+		t.Fatal(err)
+	}
+	doc := documents(1)[0]
+	doc.Body = text
 	return doc, body
 }
 
@@ -65,7 +66,8 @@ func TestRealTemplateIsUpgradedButNeverDowngraded(t *testing.T) {
 	testserver.EachSearch(t, func(t *testing.T, s testserver.Server) {
 		defer deleteTemplate(t, s)
 		for before, after := range map[int]int{0: templateVersion, 9999: 9999} {
-			s.Do(t, http.MethodPut, templatePath, fmt.Sprintf(`{"index_patterns":["%s*"],"version":%d}`, indexPrefix, before), nil)
+			installed := fmt.Sprintf(`{"index_patterns":["%s*"],"version":%d}`, indexPrefix, before)
+			s.Do(t, http.MethodPut, templatePath, installed, nil)
 			w := realWriter(t, s)
 			mustWrite(t, w, documents(1)...)
 			version, _, err := w.installedTemplate(t.Context())
@@ -79,7 +81,8 @@ func TestRealAlertIsFoundByEveryField(t *testing.T) {
 	testserver.EachSearch(t, func(t *testing.T, s testserver.Server) {
 		deleteTemplate(t, s)
 		// Elasticsearch's own claim on log names, which the test server lacks.
-		s.Do(t, http.MethodPut, "/_index_template/logs", `{"index_patterns":["logs-*-*"],"priority":100,"data_stream":{}}`, nil)
+		const claim = `{"index_patterns":["logs-*-*"],"priority":100,"data_stream":{}}`
+		s.Do(t, http.MethodPut, "/_index_template/logs", claim, nil)
 		defer s.Do(t, http.MethodDelete, "/_index_template/logs", "", nil)
 
 		doc, body := fullAlert(t)
@@ -96,32 +99,52 @@ func TestRealAlertIsFoundByEveryField(t *testing.T) {
 		want(t, "hits for part of a keyword", len(s.Find(t, "rule.name", "Critical")), 0)
 		want(t, "hits for an unmapped field", len(s.Find(t, "unmapped", "value")), 0)
 
+		const query = `{"query":{"bool":{"filter":[` +
+			`{"term":{"event.kind":"alert"}},{"range":{"event.ingested":{"gte":"now-2m"}}}]}}}`
 		var recent struct{ Count int }
-		s.Do(t, http.MethodPost, "/logs-*/_count",
-			`{"query":{"bool":{"filter":[{"term":{"event.kind":"alert"}},{"range":{"event.ingested":{"gte":"now-2m"}}}]}}}`, &recent)
+		s.Do(t, http.MethodPost, "/logs-*/_count", query, &recent)
 		want(t, "hits for the query of External Alerts", recent.Count, 1)
 	})
 }
 
 func TestRealReplaysLeaveOneDocumentAtItsHighestVersion(t *testing.T) {
 	testserver.EachSearch(t, func(t *testing.T, s testserver.Server) {
-		w, doc := realWriter(t, s), documents(1)[0]
-		for i, step := range []struct{ write, version, from int64 }{{2, 2, 0}, {2, 2, 0}, {1, 2, 0}, {5, 5, 3}, {2, 5, 3}} {
-			doc.Version, doc.Body = step.write, fmt.Appendf(nil, `{"event":{},"step":%d}`, i)
+		w := realWriter(t, s)
+		doc := documents(1)[0]
+		for i, step := range []struct {
+			write   int64 // the version that is written
+			version int64 // the version that is then stored
+			from    int   // the step whose body is then stored
+		}{
+			{write: 2, version: 2, from: 0},
+			{write: 2, version: 2, from: 0},
+			{write: 1, version: 2, from: 0},
+			{write: 5, version: 5, from: 3},
+			{write: 2, version: 5, from: 3},
+		} {
+			doc.Version = step.write
+			doc.Body = fmt.Appendf(nil, `{"event":{},"step":%d}`, i)
 			mustWrite(t, w, doc)
 			alerts := s.Alerts(t)
 			got := alerts[doc.ID]
 			want(t, "documents", len(alerts), 1)
 			want(t, "index", got.Index, "logs-tracewarden.alerts.2026.03")
 			want(t, "version", got.Version, step.version)
-			want(t, "body is from the right write", strings.Contains(string(got.Source), fmt.Sprintf(`"step":%d`, step.from)), true)
+			mark := fmt.Sprintf(`"step":%d`, step.from)
+			want(t, "body is from the right write", strings.Contains(string(got.Source), mark), true)
 		}
 	})
 }
 
 func TestRealServerAcceptsHostileText(t *testing.T) {
 	testserver.EachSearch(t, func(t *testing.T, s testserver.Server) {
-		texts := []string{strings.Repeat("x", 40000), strings.Repeat("😀", 10000), "", "\x00\x1b\n{\"index\":{}}\n", "fe80::1%eth0"}
+		texts := []string{
+			strings.Repeat("x", 40000),
+			strings.Repeat("😀", 10000),
+			"",
+			"\x00\x1b\n{\"index\":{}}\n",
+			"fe80::1%eth0",
+		}
 		docs := documents(len(texts) + 1)
 		for i, text := range texts {
 			_, body := fullAlert(t)
@@ -157,7 +180,8 @@ type outage struct {
 }
 
 func (o *outage) Perform(r *http.Request) (*http.Response, error) {
-	if o.requests++; o.requests == 2 {
+	o.requests++
+	if o.requests == 2 {
 		o.due <- struct{}{}
 	} else if o.requests > 2 {
 		select {
@@ -178,14 +202,16 @@ func TestRealServerKilledMidWriteLosesAndDoublesNothing(t *testing.T) {
 		}
 		patient := newWriter(t, Config{URL: s.URL, RetryFor: 3 * time.Minute}, io.Discard)
 		hasty := newWriter(t, Config{URL: s.URL, RetryFor: time.Millisecond}, io.Discard)
-		due, killed := make(chan struct{}, 2), make(chan struct{})
+		due := make(chan struct{}, 2)
+		killed := make(chan struct{})
 		for _, w := range []*Writer{patient, hasty} {
 			mustWrite(t, w, docs[:2]...)
 			w.client.transport = &outage{Transport: w.client.transport, due: due, over: killed}
 		}
 
 		// One writer outlasts the outage; the other gives up and leaves its half to Resend.
-		waited, gaveUp := make(chan []sink.Failure, 1), make(chan []sink.Failure, 1)
+		waited := make(chan []sink.Failure, 1)
+		gaveUp := make(chan []sink.Failure, 1)
 		go func() { waited <- patient.Write(t.Context(), docs[:3000]) }()
 		go func() { gaveUp <- hasty.Write(t.Context(), docs[3000:]) }()
 		for range 2 {

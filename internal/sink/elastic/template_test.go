@@ -18,7 +18,8 @@ func TestTemplateAgreesWithTheCode(t *testing.T) {
 	}
 	want(t, "version", got.Version, templateVersion)
 	want(t, "pattern", got.Patterns[0], indexPrefix+"*")
-	want(t, "keywords with ignore_above", strings.Count(template, `"keyword", "ignore_above"`), strings.Count(template, `"keyword"`))
+	keywords := strings.Count(template, `"keyword"`)
+	want(t, "keywords with ignore_above", strings.Count(template, `"keyword", "ignore_above"`), keywords)
 }
 
 func TestTemplateIsInstalledOnceBeforeTheFirstWrite(t *testing.T) {
@@ -27,17 +28,33 @@ func TestTemplateIsInstalledOnceBeforeTheFirstWrite(t *testing.T) {
 	mustWrite(t, w, documents(1)...)
 	mustWrite(t, w, documents(1)...)
 	const path = " /proxy/_index_template/" + templateName
-	want(t, "requests", strings.Join(f.requests, ", "), "GET"+path+", PUT"+path+", POST /proxy/_bulk, POST /proxy/_bulk")
+	const requests = "GET" + path + ", PUT" + path + ", POST /proxy/_bulk, POST /proxy/_bulk"
+	want(t, "requests", strings.Join(f.requests, ", "), requests)
 }
 
 func TestInstalledTemplates(t *testing.T) {
-	const older, newer = `{"version":0}`, `{"version":9999}`
+	const (
+		older = `{"version":0}`
+		newer = `{"version":9999}`
+	)
 	for _, c := range []struct{ name, before, forbid, after, warning string }{
 		{name: "an older one is upgraded", before: older, after: template},
 		{name: "a newer one is kept", before: newer, after: newer},
 		{name: "the current one needs no right to write it", before: template, forbid: http.MethodPut, after: template},
-		{name: "one that may not be read is trusted", before: older, forbid: http.MethodGet, after: older, warning: "not allowed to read"},
-		{name: "one that may not be upgraded is used", before: older, forbid: http.MethodPut, after: older, warning: "not allowed to upgrade"},
+		{
+			name:    "one that may not be read is trusted",
+			before:  older,
+			forbid:  http.MethodGet,
+			after:   older,
+			warning: "not allowed to read",
+		},
+		{
+			name:    "one that may not be upgraded is used",
+			before:  older,
+			forbid:  http.MethodPut,
+			after:   older,
+			warning: "not allowed to upgrade",
+		},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			f := newFake(t)
@@ -46,7 +63,9 @@ func TestInstalledTemplates(t *testing.T) {
 			var logs strings.Builder
 			mustWrite(t, newWriter(t, Config{URL: f.URL}, &logs), documents(1)...)
 			want(t, "template", f.template, c.after)
-			if strings.Contains(logs.String(), `"warn"`) != (c.warning != "") || !strings.Contains(logs.String(), c.warning) {
+			warned := strings.Contains(logs.String(), `"warn"`)
+			shouldWarn := c.warning != ""
+			if warned != shouldWarn || !strings.Contains(logs.String(), c.warning) {
 				t.Errorf("got log %q, want warning %q", logs.String(), c.warning)
 			}
 		})

@@ -17,16 +17,23 @@ import (
 
 func TestWriteSendsVersionedDocumentsToTheMonthInUTC(t *testing.T) {
 	f := newFake(t)
+	const body = "{\n\"n\": 9007199254740993,\n\"event\": {\"kind\": \"al\xffert\", \"ingested\": \"stale\"}}"
 	mustWrite(t, f.writer(t), sink.Document{
 		ID:      "a",
 		Time:    time.Date(2026, 1, 1, 3, 0, 0, 0, time.FixedZone("", 8*3600)),
 		Version: 7,
-		Body:    json.RawMessage("{\n\"n\": 9007199254740993,\n\"event\": {\"kind\": \"al\xffert\", \"ingested\": \"stale\"}}"),
+		Body:    json.RawMessage(body),
 	})
 	got := f.stored["a"]
 	stamp := ingested(t, got.source).Format("2006-01-02T15:04:05.000Z")
 	source := `{"event":{"ingested":"` + stamp + "\",\"kind\":\"al\uFFFDert\"},\"n\":9007199254740993}"
-	want(t, "stored", got, received{"logs-tracewarden.alerts.2025.12", "a", 7, "external", source})
+	want(t, "stored", got, received{
+		Index:       "logs-tracewarden.alerts.2025.12",
+		ID:          "a",
+		Version:     7,
+		VersionType: "external",
+		source:      source,
+	})
 }
 
 func ingested(t *testing.T, source string) time.Time {
@@ -111,7 +118,10 @@ func TestFailedRequestsAreRetried(t *testing.T) {
 	body := func(text string) http.HandlerFunc {
 		return func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, text) }
 	}
-	const a0, a1 = `{"index":{"_id":"a0","status":201}}`, `{"index":{"_id":"a1","status":201}}`
+	const (
+		a0 = `{"index":{"_id":"a0","status":201}}`
+		a1 = `{"index":{"_id":"a1","status":201}}`
+	)
 	for name, fault := range map[string]http.HandlerFunc{
 		"429":                  status(429),
 		"500":                  status(500),
@@ -212,7 +222,12 @@ func TestProgressRenewsTheRetryBudget(t *testing.T) {
 }
 
 func TestARefusedRequestEndsTheWriteAtOnce(t *testing.T) {
-	for status, text := range map[int]string{401: "check the API key", 403: "check the privileges", 400: "400", 302: "redirects are not followed"} {
+	for status, text := range map[int]string{
+		401: "check the API key",
+		403: "check the privileges",
+		400: "400",
+		302: "redirects are not followed",
+	} {
 		f := newFake(t)
 		f.refuse(http.MethodPost, status)
 		wantFailures(t, f.writer(t).Write(t.Context(), documents(2)), false, text, "a0", "a1")
