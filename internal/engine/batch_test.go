@@ -3,6 +3,7 @@ package engine
 import (
 	"bytes"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -31,13 +32,16 @@ func mustLoad(o rules.Options) *rules.Set {
 	return set
 }
 
-// seeds returns how many seeds a property test runs. The race detector is slow, and runs with -short.
-func seeds(n uint64) uint64 {
+// scaled returns the size that a test runs at. The race detector is about ten times slower, and runs with -short.
+func scaled[T any](full, short T) T {
 	if testing.Short() {
-		return 2
+		return short
 	}
-	return n
+	return full
 }
+
+// seeds returns how many seeds a property test runs.
+func seeds(n uint64) uint64 { return scaled(n, 2) }
 
 func traffic(seed uint64, n int) *synth.Log {
 	log := synth.NewLog(seed)
@@ -78,12 +82,13 @@ func scan(t *testing.T, set *rules.Set, files ...[][]byte) []string {
 
 func TestOrderSplitsAndDuplicatesChangeNoAlert(t *testing.T) {
 	for seed := range seeds(8) {
-		log := traffic(seed, 1500)
+		log := traffic(seed, scaled(1500, 400))
 		want := scan(t, builtIn(), log.Records)
 		if len(want) < 20 || strings.Contains(fmt.Sprint(want), synth.Token) {
 			t.Fatalf("seed %d: %d alerts, or a token in them", seed, len(want))
 		}
-		files := make([][][]byte, 1+seed%4)
+		// Each file has a worker of its own, and the race detector needs several of them.
+		files := make([][][]byte, scaled(1+seed%4, 3+seed))
 		for _, i := range log.Rand.Perm(len(log.Records)) {
 			for range 1 + log.Rand.IntN(3) {
 				file := &files[log.Rand.IntN(len(files))]
@@ -100,9 +105,11 @@ func TestTheTunedPathGivesThePlainPathsAlerts(t *testing.T) {
 	o := new(config.Config).RuleOptions()
 	o.Plain = true
 	plain := mustLoad(o)
-	for name, mix := range synth.Mixes() {
+	// The plain path takes milliseconds an event, so a short run has only the mix with the most kinds of episode.
+	mixes := synth.Mixes()
+	for _, name := range scaled(slices.Sorted(maps.Keys(mixes)), []string{"hostile"}) {
 		log := synth.NewLog(3)
-		log.Generate(mix, 1500, 5*time.Second)
+		log.Generate(mixes[name], scaled(1500, 60), 5*time.Second)
 		if diff := cmp.Diff(scan(t, plain, log.Records), scan(t, builtIn(), log.Records)); diff != "" {
 			t.Errorf("%s:\n%s", name, diff)
 		}
@@ -110,7 +117,7 @@ func TestTheTunedPathGivesThePlainPathsAlerts(t *testing.T) {
 }
 
 func TestTheReaderGivesTheEventsThatEachRecordGivesAlone(t *testing.T) {
-	log := traffic(2, 3000)
+	log := traffic(2, scaled(3000, 200))
 	i := 0
 	compare := func(got *normalize.Event) {
 		want, err := normalize.Parse(log.Records[i])
@@ -136,7 +143,7 @@ func (h eachEvent) Event(e *normalize.Event, _ input.Place) { h.take(e) }
 func TestWaitingOnDiskChangesNoAlert(t *testing.T) {
 	log := synth.NewLog(1)
 	admin := log.Assume(synth.User("111111111111", "ann"), "222222222222", "Admin", "s")
-	for i := range 3000 {
+	for i := range scaled(3000, 500) {
 		log.Call(admin, "iam", "DeleteUser", synth.Object{"userName": fmt.Sprint(i), "password": synth.Token})
 	}
 	b := NewBatch(Options{Rules: builtIn()}, 2)
@@ -148,9 +155,11 @@ func TestWaitingOnDiskChangesNoAlert(t *testing.T) {
 }
 
 func TestMoreEventsNeverLowerARevision(t *testing.T) {
-	log := traffic(5, 1200)
+	step := scaled(100, 25)
+	total := 12 * step
+	log := traffic(5, total)
 	revisions := map[string]int64{}
-	for n := 100; n <= 1200; n += 100 {
+	for n := step; n <= total; n += step {
 		groups := scanWith(t, NewBatch(Options{Rules: builtIn()}, 1), log.Records[:n])
 		for _, g := range groups {
 			if g.Revision < revisions[g.ID] {

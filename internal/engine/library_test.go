@@ -48,14 +48,14 @@ func TestEveryTableHasARule(t *testing.T) {
 }
 
 func TestAnOrdinaryDayRaisesNothingAboveLow(t *testing.T) {
-	const events = 20_000
+	events := scaled(20_000, 1000)
 	o := new(config.Config).RuleOptions()
 	o.TrustedAccounts = synth.Accounts()
 	set := mustLoad(o)
-	for seed := range uint64(3) {
+	for seed := range scaled[uint64](3, 1) {
 		log := synth.NewLog(seed)
 		lookAlikes(log)
-		log.Generate(synth.Mixes()["ordinary"], events, 24*time.Hour/events)
+		log.Generate(synth.Mixes()["ordinary"], events, 24*time.Hour/time.Duration(events))
 		for _, g := range scanWith(t, NewBatch(Options{Rules: set}, 1), log.Records) {
 			if g.Rule.Severity.String() != "low" {
 				t.Errorf("seed %d: %s: %s", seed, g.Rule.ID, alert.New(g).Message)
@@ -162,7 +162,7 @@ func TestOddRequestsFailNoRule(t *testing.T) {
 	evaluator := builtIn().NewEvaluator()
 	matches := 0
 	events := listedEvents(operationTables(t))
-	for range 100 {
+	for range scaled(100, 2) {
 		request, _ := json.Marshal(mutate(random, shapes)) // It holds only JSON's types.
 		for _, e := range events {
 			e.Request = string(request)

@@ -14,7 +14,7 @@ import (
 // seen it. So they fail if a fact, a waiting event or evidence keeps a borrowed string.
 
 func TestABatchKeepsNoBorrowedString(t *testing.T) {
-	log := traffic(1, 1500)
+	log := traffic(1, scaled(1500, 300))
 	b := NewBatch(Options{Rules: builtIn()}, 1)
 	inputtest.ReadOverwriting(t, log.Records, b.Handlers()[0])
 	groups, _, err := b.Finish()
@@ -27,7 +27,7 @@ func TestABatchKeepsNoBorrowedString(t *testing.T) {
 }
 
 func TestAStreamKeepsNoBorrowedString(t *testing.T) {
-	log := traffic(1, 1500)
+	log := traffic(1, scaled(1500, 300))
 	h := newHarness(t, "", NewBudget(64))
 	h.attributor.arrival = h.now
 	for batch := range slices.Chunk(log.Disordered(lateness), 30) {

@@ -130,7 +130,7 @@ func TestAStreamAgreesWithABatchAcrossDisorderResendsAndRestarts(t *testing.T) {
 	for seed := range seeds(6) {
 		log := synth.NewLog(seed)
 		mix := []string{"hostile", "clouds"}[seed%2]
-		log.Generate(synth.Mixes()[mix], 1500, 20*time.Second)
+		log.Generate(synth.Mixes()[mix], scaled(1500, 300), 20*time.Second)
 		h := newHarness(t, t.TempDir(), NewBudget(64))
 		for records := log.Disordered(lateness); len(records) > 0; {
 			batch := records[:min(len(records), 1+log.Rand.IntN(30))]
@@ -246,12 +246,17 @@ func TestALiveSessionKeepsItsExpiredAncestors(t *testing.T) {
 }
 
 func TestStateLevelsOffAndIsCapped(t *testing.T) {
+	const (
+		span      = 250 * time.Hour
+		batchSize = 50
+	)
+	events := scaled(15000, 1500)
 	log := synth.NewLog(1)
-	log.Generate(synth.Mixes()["hostile"], 15000, time.Minute)
+	log.Generate(synth.Mixes()["hostile"], events, span/time.Duration(events))
 	roomy := newHarness(t, "", NewBudget(64))
 	tight := newHarness(t, "", Budget{Groups: 100 << 10, Sessions: 10 << 10, Waiting: 2 << 10})
 	var sizes []int
-	for batch := range slices.Chunk(log.Records, 50) {
+	for batch := range slices.Chunk(log.Records, batchSize) {
 		roomy.send(batch...)
 		tight.send(batch...)
 		sizes = append(sizes, roomy.Size())
@@ -259,8 +264,9 @@ func TestStateLevelsOffAndIsCapped(t *testing.T) {
 			t.Fatalf("the capped state has %d bytes", tight.Size())
 		}
 	}
-	early := slices.Max(sizes[:100])
-	late := slices.Max(sizes[200:])
+	third := events / batchSize / 3
+	early := slices.Max(sizes[:third])
+	late := slices.Max(sizes[2*third:])
 	if late > early*5/4 || roomy.Evicted() > 0 || tight.Evicted() == 0 {
 		t.Error("sizes", early, late, "; evicted", roomy.Evicted(), tight.Evicted())
 	}
