@@ -47,6 +47,15 @@ type pageData struct {
 // scan reads the records as detect scan --report does, under a configuration given as YAML.
 func scan(t *testing.T, configuration string, records [][]byte) (*Collector, *Scan) {
 	t.Helper()
+	return scanWith(t, configuration, func(workers []input.Handler) {
+		log := source.Stream("log", bytes.NewReader(synth.Lines(records)))
+		input.ReadAll(t.Context(), []source.File{log}, workers, new(atomic.Int64))
+	})
+}
+
+// scanWith is scan, but leaves it to read to hand input to the workers.
+func scanWith(t *testing.T, configuration string, read func(workers []input.Handler)) (*Collector, *Scan) {
+	t.Helper()
 	c, err := config.Parse("pasted.yaml", []byte(configuration))
 	if err != nil {
 		t.Fatalf("%v\n%s", err, configuration)
@@ -64,8 +73,7 @@ func scan(t *testing.T, configuration string, records [][]byte) (*Collector, *Sc
 	}
 	const workers = 2
 	batch := engine.NewBatch(options, workers)
-	log := source.Stream("log", bytes.NewReader(synth.Lines(records)))
-	input.ReadAll(t.Context(), []source.File{log}, batch.Handlers(), new(atomic.Int64))
+	read(batch.Handlers())
 	groups, stats, lost := batch.Finish()
 	collector.TakeCensus(&stats)
 	return collector, &Scan{
@@ -80,6 +88,14 @@ func scan(t *testing.T, configuration string, records [][]byte) (*Collector, *Sc
 // render writes the page, checks that no session token is in it, and returns its data.
 func render(t *testing.T, c *Collector, s *Scan) pageData {
 	t.Helper()
+	var data pageData
+	renderInto(t, c, s, &data)
+	return data
+}
+
+// renderInto is render, but decodes the page's data into a value of the caller's choice.
+func renderInto(t *testing.T, c *Collector, s *Scan, data any) {
+	t.Helper()
 	var page strings.Builder
 	if err := c.Write(&page, s); err != nil {
 		t.Fatal(err)
@@ -89,11 +105,9 @@ func render(t *testing.T, c *Collector, s *Scan) pageData {
 	}
 	_, rest, _ := strings.Cut(page.String(), `<script id="data" type="application/json">`)
 	rest, _, _ = strings.Cut(rest, "<")
-	var data pageData
-	if err := json.Unmarshal([]byte(rest), &data); err != nil {
+	if err := json.Unmarshal([]byte(rest), data); err != nil {
 		t.Fatal(err)
 	}
-	return data
 }
 
 func reportOf(t *testing.T, configuration string, records [][]byte) pageData {
