@@ -151,7 +151,7 @@ func TestOddRequestsFailNoRule(t *testing.T) {
 		t.Fatal(err)
 	}
 	member := regexp.MustCompile(`input\.request(?:\.|\[")([\w-]+)`)
-	for _, text := range regoFiles(t, "*/*.rego") {
+	for _, text := range slices.Concat(regoFiles(t, "*/*.rego"), regoFiles(t, "lib/*/*.rego")) {
 		for _, found := range member.FindAllSubmatch(text, -1) {
 			if name := string(found[1]); shapes[name] == nil {
 				shapes[name] = "arn:aws:iam::999999999999:root"
