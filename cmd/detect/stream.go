@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"net"
 	"net/http"
 	"os"
@@ -66,12 +65,7 @@ func (s *stream) run(cmd *cobra.Command, _ []string) error {
 		return err
 	}
 	s.override(&c.Kafka)
-	var stdout io.Writer
-	goElsewhere := c.Elasticsearch.URL != "" || c.Kafka.AlertsTopic != ""
-	if s.stdout || !goElsewhere {
-		stdout = os.Stdout
-	}
-	worker, err := kafka.New(c, set, stdout, s.log)
+	worker, err := kafka.New(c, set, kafka.Stdout{Out: os.Stdout, Always: s.stdout}, s.log)
 	if err != nil {
 		return err
 	}

@@ -9,8 +9,8 @@ import (
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
-// A phase is one of the several records that an operation can have, such as the start and the end
-// of a long one. The operation counts once, but each phase can widen its alert's span or replace its
+// A phase is one of the several records that an operation can have, such as the start and the end of a long
+// one, or two accounts' copies. The operation counts once, but each phase can widen its alert's span or replace its
 // evidence. So phases are counted too, and each further one raises the alert's revision.
 type phase struct {
 	op     uint64

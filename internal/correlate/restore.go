@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"errors"
+	"slices"
 
 	"github.com/tracewarden/tracewarden/internal/eventcodec"
 	"github.com/tracewarden/tracewarden/internal/state"
@@ -52,7 +53,7 @@ func (t *StreamTable) restoreWindow(number uint64, value []byte) error {
 		return nil
 	}
 	w := t.table.seriesOf(stored.Name, rule, stored.Note).window(stored.Slot)
-	w.tracked = &trackedWindow{number: number, touched: stored.Touched}
+	w.tracked = &trackedWindow{number: number, touched: stored.Touched, restored: true}
 	w.summary = summary{
 		First:     stored.First,
 		Last:      stored.Last,
@@ -103,6 +104,23 @@ func (w *window) restorePhases(part []byte) error {
 	return w.tracked.phases.restore(part, 2, func(words []uint64) {
 		w.phases.insert(phase{op: words[0], record: words[1]})
 	})
+}
+
+// makeUpForLostPhase is for a window of state version 1, which counted operations and kept no phases.
+// It adds one for the record that was counted then, so that the next record still raises the revision.
+func (t *StreamTable) makeUpForLostPhase(w *window, op uint64) {
+	if _, known := w.phases.first[op]; known {
+		return
+	}
+	_, counted := w.seen[op]
+	if w.series.correlated() {
+		counted = slices.ContainsFunc(w.occurrences, func(o occurrence) bool { return o.op == op })
+	}
+	if counted {
+		lost := phase{op: op}
+		w.phases.insert(lost)
+		t.saveAddition(w, &addition{phase: lost, newPhase: true})
+	}
 }
 
 // restore takes in the list's next part, and passes on each of its items.

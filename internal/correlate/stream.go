@@ -40,6 +40,7 @@ type trackedWindow struct {
 	position int64     // of its first match
 	touched  time.Time // the stream's clock at its latest change
 	bytes    int       // its memory, as last measured
+	restored bool      // it was stored by an earlier process
 
 	evidenceParts []uint64 // the stored evidence
 	lastEvidence  uint64   // the highest part so far
@@ -77,7 +78,11 @@ func (t *StreamTable) Add(m *Match) {
 	wasStart := !empty && !before.joins(w)
 	afterWasStart := after != nil && (empty || !w.joins(after))
 
-	added := t.table.addTo(w, m, eventfield.Operation(m.Event))
+	op := eventfield.Operation(m.Event)
+	if w.tracked.restored && m.Event.SharedID != "" && m.Note == "" {
+		t.makeUpForLostPhase(w, op)
+	}
+	added := t.table.addTo(w, m, op)
 	if !added.changed() {
 		return
 	}

@@ -95,6 +95,25 @@ func TestTheEndOfALongOperationWidensItsAlert(t *testing.T) {
 	}
 }
 
+func TestALongOperationThatBeganUnderStateVersionOneRaisesItsRevision(t *testing.T) {
+	for _, group := range []string{"{per: 1h}", "{within: 10m, count: 1}"} {
+		set, rule := ruleWith(t, group)
+		phases := matches(t, rule, "a1 a4 a8")
+		for _, m := range phases {
+			m.Event.SharedID = "operation"
+		}
+		changes := state.Changes{}
+		addAll(NewStreamTable(set, changes), phases[:1])
+		maps.DeleteFunc(changes, func(key state.Key, _ []byte) bool { return key.Kind == state.Phases })
+		for n := 2; n <= len(phases); n++ {
+			got, _ := addAll(reopen(t, set, changes), phases[n-1:n])
+			if diff := gocmp.Diff(texts(groupsOf(phases[:n])), texts(got)); diff != "" {
+				t.Errorf("%s, after %d records:\n%s", group, n, diff)
+			}
+		}
+	}
+}
+
 func TestABurstThatBeganEarlierIsWithdrawn(t *testing.T) {
 	set, rule := ruleWith(t, "{within: 10m, count: 2}")
 	table := NewStreamTable(set, nil)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -30,7 +29,7 @@ type delivery struct {
 	busySince atomic.Pointer[time.Time]
 }
 
-func (w *Worker) newDelivery(sinks []sink.Named, stdout io.Writer) *delivery {
+func (w *Worker) newDelivery(sinks []sink.Named, stdout Stdout) *delivery {
 	d := &delivery{}
 	toDeadLetters := func(failures []sink.Failure) error {
 		for _, f := range failures {
@@ -46,8 +45,9 @@ func (w *Worker) newDelivery(sinks []sink.Named, stdout io.Writer) *delivery {
 
 	// What these two cannot write, waiting will not mend: stdout is closed, or the client has retried already.
 	var own []sink.Named
-	if stdout != nil {
-		own = append(own, sink.Named{Name: "stdout", Sink: lines.Sink{Out: stdout}})
+	goElsewhere := len(sinks) > 0 || w.topics.alerts != ""
+	if stdout.Always || !goElsewhere {
+		own = append(own, sink.Named{Name: "stdout", Sink: lines.Sink{Out: stdout.Out}})
 	}
 	if name := w.topics.alerts; name != "" {
 		own = append(own, sink.Named{Name: "the topic " + name, Sink: topic.Sink{Client: w.producer, Topic: name}})
@@ -63,15 +63,7 @@ func (w *Worker) newDelivery(sinks []sink.Named, stdout io.Writer) *delivery {
 }
 
 // totals adds up those of the configuration's sinks.
-func (d *delivery) totals() (sum sink.Totals) {
-	for _, courier := range d.configured {
-		t := courier.Totals()
-		sum.Stored += t.Stored
-		sum.SetAside += t.SetAside
-		sum.Setbacks += t.Setbacks
-	}
-	return sum
-}
+func (d *delivery) totals() sink.Totals { return sink.TotalsOf(d.configured) }
 
 // stalled reports whether delivery has been blocked for long.
 func (d *delivery) stalled() bool {

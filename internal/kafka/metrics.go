@@ -52,11 +52,11 @@ func newMetrics(cluster *clusterProgress, deliveries func() sink.Totals) *metric
 	}
 
 	with.NewCounterFunc(
-		total("refused", "Alerts that Elasticsearch refused for good."),
+		total("refused", "Alerts that a configured sink refused for good."),
 		func() float64 { return float64(deliveries().SetAside) },
 	)
 	with.NewCounterFunc(
-		total("delivery_failures", "Writes to Elasticsearch that gave up, and were begun again."),
+		total("delivery_failures", "Writes to a configured sink that gave up, and were begun again."),
 		func() float64 { return float64(deliveries().Setbacks) },
 	)
 	const evictedHelp = "Groups and sessions dropped, and events evaluated early, " +

@@ -2,6 +2,7 @@ package kafka
 
 import (
 	"fmt"
+	"io"
 	"strings"
 	"testing"
 	"time"
@@ -29,7 +30,7 @@ func firstStage(t *testing.T) (*evaluation, *ownedPartition[*inputPartition]) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	w, err := New(c, set, nil, zerolog.Nop())
+	w, err := New(c, set, Stdout{Out: io.Discard}, zerolog.Nop())
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -52,8 +52,15 @@ type Worker struct {
 	groupBytes atomic.Int64 // the second stage's memory, which the first heeds
 }
 
-// New checks the configuration. It does not use the network. If stdout is not nil, it gets the alerts.
-func New(c *config.Config, set *rules.Set, stdout io.Writer, log zerolog.Logger) (*Worker, error) {
+// Stdout says where, and when, a worker prints its alerts.
+type Stdout struct {
+	Out io.Writer
+	// Always has them printed even if they also go elsewhere.
+	Always bool
+}
+
+// New checks the configuration. It does not use the network.
+func New(c *config.Config, set *rules.Set, stdout Stdout, log zerolog.Logger) (*Worker, error) {
 	options, err := clientOptions(&c.Kafka)
 	if err != nil {
 		return nil, err

@@ -1,6 +1,9 @@
 package pipeline
 
-import "github.com/tracewarden/tracewarden/internal/sink"
+import (
+	"github.com/tracewarden/tracewarden/internal/sink"
+	"github.com/tracewarden/tracewarden/internal/sink/outbox"
+)
 
 // Counters are a pipeline's totals since it was opened, and its present sizes.
 type Counters struct {
@@ -13,13 +16,13 @@ type Counters struct {
 	Raised uint64
 	// RuleFailures is by rule id, and Notes by the note's text.
 	RuleFailures, Notes map[string]int
-	// Sinks is by name.
-	Sinks map[string]sink.Totals
+	// Deliveries adds up those of all sinks.
+	Deliveries sink.Totals
 
 	Waiting                 int
 	StateBytes, OutboxBytes int
-	// Pending has, by the name of an outbox's reader, how many alerts it has yet to take.
-	Pending map[string]int
+	// Undelivered adds up the alerts that each sink has yet to take, and Unacknowledged is those that the host has.
+	Undelivered, Unacknowledged int
 }
 
 // Counters returns the counts of this moment.
@@ -28,25 +31,27 @@ func (p *Pipeline) Counters() Counters {
 	defer p.mu.Unlock()
 	stats := p.stream.Stats()
 	c := Counters{
-		Events:       stats.Events,
-		Skipped:      stats.TotalSkipped(),
-		Rejected:     stats.Rejected,
-		Late:         stats.Late,
-		Evicted:      p.stream.Evicted(),
-		Raised:       p.raised,
-		RuleFailures: map[string]int{},
-		Notes:        p.stream.Notes(),
-		Sinks:        map[string]sink.Totals{},
-		Waiting:      p.stream.Waiting(),
-		StateBytes:   p.stream.Size(),
-		OutboxBytes:  p.outbox.Size(),
-		Pending:      p.outbox.Counts(),
+		Events:         stats.Events,
+		Skipped:        stats.TotalSkipped(),
+		Rejected:       stats.Rejected,
+		Late:           stats.Late,
+		Evicted:        p.stream.Evicted(),
+		Raised:         p.raised,
+		RuleFailures:   map[string]int{},
+		Notes:          p.stream.Notes(),
+		Deliveries:     sink.TotalsOf(p.couriers),
+		Waiting:        p.stream.Waiting(),
+		StateBytes:     p.stream.Size(),
+		OutboxBytes:    p.outbox.Size(),
+		Unacknowledged: p.outbox.Count(outbox.Host),
 	}
 	for rule, f := range stats.Failures {
 		c.RuleFailures[rule] = f.Count
 	}
-	for _, courier := range p.couriers {
-		c.Sinks[courier.Name] = courier.Totals()
+	for reader, n := range p.outbox.Counts() {
+		if reader != outbox.Host {
+			c.Undelivered += n
+		}
 	}
 	return c
 }

@@ -214,7 +214,7 @@ func TestEverySinkEndsWithAScansAlertsThroughOutagesAndRestarts(t *testing.T) {
 
 		want := scan(t, log.Records)
 		if restarts < 3 || len(want) < 20 || p.Counters().OutboxBytes > 0 {
-			t.Errorf("%d restarts, %d alerts, %v pending", restarts, len(want), p.Counters().Pending)
+			t.Errorf("%d restarts, %d alerts, %v pending", restarts, len(want), p.Counters().Undelivered)
 		}
 		for _, s := range []*memorySink{steady, flaky} {
 			if diff := cmp.Diff(want, s.bodies()); diff != "" {
@@ -231,8 +231,8 @@ func TestASinkThatIsDownHoldsUpNoOther(t *testing.T) {
 		process(t, p, deletion("ann"))
 		process(t, p, deletion("bo"))
 		must(t, p.Flush(t.Context()))
-		if diff := cmp.Diff(map[string]int{"dead": 2}, p.Counters().Pending); diff != "" || len(alive.bodies()) != 2 {
-			t.Error(len(alive.bodies()), diff)
+		if left := p.Counters().Undelivered; left != 2 || len(alive.bodies()) != 2 {
+			t.Errorf("%d delivered, %d left", len(alive.bodies()), left)
 		}
 	})
 }
@@ -276,7 +276,7 @@ func TestRefusedAlertsAreKeptInAFileForEachSink(t *testing.T) {
 				t.Errorf("%s: %s (%v)", name, line, err)
 			}
 		}
-		if c := p.Counters(); c.OutboxBytes > 0 || c.Sinks["hook"] != (sink.Totals{SetAside: 1}) {
+		if c := p.Counters(); c.OutboxBytes > 0 || c.Deliveries != (sink.Totals{SetAside: 2}) {
 			t.Errorf("got %+v", c)
 		}
 	})

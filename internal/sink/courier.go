@@ -59,6 +59,17 @@ func (c *Courier) Totals() Totals {
 	return Totals{Stored: c.stored.Load(), SetAside: c.setAside.Load(), Setbacks: c.setbacks.Load()}
 }
 
+// TotalsOf adds up the totals of several couriers.
+func TotalsOf(couriers []*Courier) (sum Totals) {
+	for _, c := range couriers {
+		t := c.Totals()
+		sum.Stored += t.Stored
+		sum.SetAside += t.SetAside
+		sum.Setbacks += t.Setbacks
+	}
+	return sum
+}
+
 // Run writes a queue's documents until it has no more, and then returns nil.
 // An error means that some are neither stored nor set aside, and are still in the queue.
 func (c *Courier) Run(ctx context.Context, queue Queue) error {

@@ -1,6 +1,7 @@
 // Package sink says what a destination of alerts is, and holds the one loop that delivers to any of them.
 //
-// A [Sink] makes one attempt to store documents. A [Courier] decides what becomes of those that it did not store.
+// A [Sink] stores documents, and may repeat its own requests for a while.
+// A [Courier] decides what becomes of the documents that it then has not stored.
 package sink
 
 import (

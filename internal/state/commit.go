@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"maps"
+	"strconv"
 
 	"github.com/cespare/xxhash/v2"
 	bolt "go.etcd.io/bbolt"
@@ -49,7 +50,7 @@ func (s *Store) Commit(changes Changes) error {
 
 // putMeta also writes the version, so the first commit upgrades the file of an earlier one.
 func putMeta(meta *bolt.Bucket, checksum uint64) error {
-	if err := meta.Put([]byte(versionKey), []byte(formatVersion)); err != nil {
+	if err := meta.Put([]byte(versionKey), []byte(strconv.Itoa(formatVersion))); err != nil {
 		return err
 	}
 	return meta.Put([]byte(checksumKey), binary.BigEndian.AppendUint64(nil, checksum))

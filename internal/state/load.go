@@ -78,7 +78,7 @@ func (s *Store) read(tx *bolt.Tx) (Changes, error) {
 		return nil, fmt.Errorf("%w (%s is not Tracewarden's)", errDamaged, fileName)
 	}
 	if version := string(meta.Get([]byte(versionKey))); !readable(version) {
-		const text = "its format version is %.20q, and this release reads up to version %s; it was left as it is"
+		const text = "its format version is %.20q, and this release reads up to version %d; it was left as it is"
 		return nil, fmt.Errorf(text, version, formatVersion)
 	}
 

@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strconv"
 
 	bolt "go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
@@ -18,7 +19,7 @@ import (
 const (
 	fileName = "state.db"
 	// formatVersion must rise with each new kind of entry, so that an earlier release refuses the file by name.
-	formatVersion = "2"
+	formatVersion = 2
 )
 
 // The file's buckets, and the keys of the first.
@@ -31,8 +32,11 @@ const (
 	checksumKey = "checksum"
 )
 
-// readable reports whether a file of that version can be opened. Version 1 only lacks the kind Phases.
-func readable(version string) bool { return version == "1" || version == formatVersion }
+// readable reports whether a file of that version can be opened. An earlier version only lacks some kinds of entry.
+func readable(version string) bool {
+	n, err := strconv.Atoi(version)
+	return err == nil && 1 <= n && n <= formatVersion
+}
 
 var errDamaged = errors.New("damaged")
 

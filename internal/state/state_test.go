@@ -126,7 +126,7 @@ func TestVersionOneOpensWholeAndIsUpgradedByTheFirstCommit(t *testing.T) {
 	}
 	must(t, s.Commit(Changes{{Kind: Clock}: []byte("now")}))
 	must(t, s.Close())
-	if version := swapVersion(t, folder, "1"); version != formatVersion {
+	if version := swapVersion(t, folder, "1"); version != fmt.Sprint(formatVersion) {
 		t.Errorf("the version is %s", version)
 	}
 }

@@ -51,7 +51,6 @@ func ruleMessage(r *rules.Rule) *detectorv1.Rule {
 }
 
 func countersMessage(c pipeline.Counters) *detectorv1.GetCountersResponse {
-	elasticsearch := c.Sinks[outbox.Elasticsearch]
 	return &detectorv1.GetCountersResponse{
 		Events:         uint64(c.Events),
 		Skipped:        uint64(c.Skipped),
@@ -59,15 +58,15 @@ func countersMessage(c pipeline.Counters) *detectorv1.GetCountersResponse {
 		Late:           uint64(c.Late),
 		Evicted:        uint64(c.Evicted),
 		Alerts:         c.Raised,
-		Delivered:      elasticsearch.Stored,
-		Refused:        elasticsearch.SetAside,
+		Delivered:      c.Deliveries.Stored,
+		Refused:        c.Deliveries.SetAside,
 		RuleFailures:   countsMessage(c.RuleFailures),
 		Notes:          countsMessage(c.Notes),
 		Waiting:        uint64(c.Waiting),
 		StateBytes:     uint64(c.StateBytes),
 		OutboxBytes:    uint64(c.OutboxBytes),
-		Undelivered:    uint64(c.Pending[outbox.Elasticsearch]),
-		Unacknowledged: uint64(c.Pending[outbox.Host]),
+		Undelivered:    uint64(c.Undelivered),
+		Unacknowledged: uint64(c.Unacknowledged),
 	}
 }
 

@@ -12,7 +12,6 @@ import (
 
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/internal/pipeline"
-	"github.com/tracewarden/tracewarden/internal/sink/outbox"
 	"github.com/tracewarden/tracewarden/plugin/detectorv1"
 )
 
@@ -67,7 +66,7 @@ func (s *service) Flush(ctx context.Context, r *detectorv1.FlushRequest) (*detec
 	}
 	return &detectorv1.FlushResponse{
 		Alerts:      alertMessages(p.Offer()),
-		Undelivered: uint64(p.Counters().Pending[outbox.Elasticsearch]),
+		Undelivered: uint64(p.Counters().Undelivered),
 	}, nil
 }
 
@@ -89,8 +88,8 @@ func statusOf(p *pipeline.Pipeline, err error) error {
 	case errors.Is(err, pipeline.ErrFull):
 		const text = "the outbox is full: Elasticsearch has yet to take %d alerts, and the host to acknowledge %d; " +
 			"poll, and send the batch again later"
-		pending := p.Counters().Pending
-		full := status.Newf(codes.ResourceExhausted, text, pending[outbox.Elasticsearch], pending[outbox.Host])
+		c := p.Counters()
+		full := status.Newf(codes.ResourceExhausted, text, c.Undelivered, c.Unacknowledged)
 		full, _ = full.WithDetails(&errdetails.RetryInfo{RetryDelay: durationpb.New(retryDelay)}) // It always marshals.
 		return full.Err()
 	case errors.Is(err, pipeline.ErrStopped):
