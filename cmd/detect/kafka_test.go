@@ -37,7 +37,15 @@ func TestKafkaWorkersGiveAScansAlertsThroughKillsAndRestarts(t *testing.T) {
 	for i, part := range slices.Collect(slices.Chunk(records, len(records)/8+1)) {
 		d.produce(part, atRandom)
 		turn := i % len(workers)
-		eventually(t, "a worker is at work", func() bool { return workers[turn].metric("events") > 0 })
+		eventually(t, "a worker is at work", func() bool {
+			if workers[turn].metric("events") > 0 {
+				return true
+			}
+			// The others may have read everything before this one got its partitions. A replay gives it some.
+			d.produce(part[:2*inputPartitions], atRandom)
+			time.Sleep(200 * time.Millisecond)
+			return false
+		})
 		switch i {
 		case 0, 4:
 			workers[turn].kill()
