@@ -7,7 +7,7 @@ linters:
     rules:
       # What is deprecated for users is still what the engine itself runs on.
       - linters: [staticcheck]
-        text: "SA1019: .*(Mapper|[mM]apper\\.Map|Trim|Alerts) is deprecated"
+        text: "SA1019: .*(Mapper|Mapper\\)\\.Map|Trim|Alerts) is deprecated"
       # Records and expected output are easier to read unbroken.
       - linters: [lll]
         path: _test\.go

@@ -103,22 +103,21 @@ func (w *Worker) Use(c *config.Config, set *rules.Set) {
 // until ctx is done; its error is one that waiting will not mend.
 func (w *Worker) Prepare(ctx context.Context) error {
 	warned := false
-	for {
+	for ctx.Err() == nil {
 		attempt, cancel := context.WithTimeout(ctx, attemptTimeout)
 		err := w.topics.prepare(attempt, w.admin)
 		cancel()
-		if ctx.Err() != nil {
-			return nil
-		}
-		if !mayPass(err) {
+		interrupted := errors.Is(err, context.Canceled)
+		if !interrupted && !mayPass(err) {
 			return err
 		}
-		if !warned {
+		if !interrupted && !warned {
 			w.log.Warn().Err(err).Msg("waiting for the brokers")
 			warned = true
 		}
 		pause(ctx, time.Second)
 	}
+	return nil
 }
 
 // mayPass reports whether an error is one of brokers that are down or starting.

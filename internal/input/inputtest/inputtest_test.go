@@ -22,7 +22,7 @@ type handler struct {
 
 func (h *handler) Event(e *normalize.Event, at input.Place) { h.event(e, at) }
 func (h *handler) Skip(what string)                         { h.others = append(h.others, what) }
-func (h *handler) Reject(r input.Rejection)                 { h.others = append(h.others, r.Place.String()) }
+func (h *handler) Reject(r input.Rejection)                 { h.others = append(h.others, r.String()) }
 
 func record(id string) []byte {
 	const format = `{"eventID":%q,"eventTime":"2026-03-02T09:00:00Z","eventSource":"iam.amazonaws.com",` +
