@@ -22,6 +22,8 @@ type awsRecord struct {
 	additional jsonindex.Value // additionalEventData
 	details    jsonindex.Value // serviceEventDetails
 
+	// byService is set for a record that a service logged of its own accord, with no API call.
+	byService bool
 	// alibaba is set for a record of Alibaba Cloud's ActionTrail, which looks much like CloudTrail.
 	alibaba bool
 }
@@ -67,6 +69,12 @@ func (m *Mapper) mapAWS(record jsonindex.Value, e *Event) error {
 	m.aws.setPrincipal(&r, e)
 	if e.Category == CategoryAssume {
 		r.setTarget(e)
+	}
+	if e.Action == "CreateAccessKey" && e.Service == "iam" {
+		e.CreatedKey = text(r.response.Get("accessKey", "accessKeyId"))
+	}
+	if e.Service == "s3" {
+		e.Credential.Presigned = r.additional.Get("AuthenticationMethod").Text() == "QueryString"
 	}
 	e.CrossAccount = fromOtherAccount(e)
 	return nil
@@ -118,6 +126,8 @@ func (r *awsRecord) read(record jsonindex.Value, e *Event) {
 			r.additional = v.Decoded()
 		case "serviceEventDetails":
 			r.details = v.Decoded()
+		case "eventType":
+			r.byService = v.Text() == "AwsServiceEvent"
 		case "acsRegion":
 			r.alibaba = true
 		}
@@ -162,7 +172,7 @@ func (r *awsRecord) setOutcome(e *Event) {
 	if e.Error.Code == "" && r.response.Exists() {
 		e.Error.Code = text(r.response.Get("errorCode"))
 	}
-	if e.Error.Code == "" && !r.reportsFailure(e.Action) {
+	if e.Error.Code == "" && !r.reportsFailure(e) {
 		e.Outcome = OutcomeSuccess
 		return
 	}
@@ -170,9 +180,13 @@ func (r *awsRecord) setOutcome(e *Event) {
 	e.Error.Denied = isAWSDenial(e.Error.Code)
 }
 
-// reportsFailure finds the failures of sign-ins, which have no error code but a member named after the action.
-func (r *awsRecord) reportsFailure(action string) bool {
-	return r.response.Get(action).Text() == "Failure" || r.details.Get(action).Text() == "Failure"
+// reportsFailure finds the failures of sign-ins, which have no error code. Most have a member
+// named after the action, and the steps of `aws login` say whether they had success.
+func (r *awsRecord) reportsFailure(e *Event) bool {
+	if e.Service == "signin" && r.additional.Get("success").Text() == "false" {
+		return true
+	}
+	return r.response.Get(e.Action).Text() == "Failure" || r.details.Get(e.Action).Text() == "Failure"
 }
 
 // isAWSDenial reports whether an error code means that the caller lacked a permission. Services word it differently.
@@ -194,6 +208,14 @@ func awsCategory(service, action string) Category {
 		switch action {
 		case "AssumeRole", "AssumeRoleWithSAML", "AssumeRoleWithWebIdentity", "AssumeRoot",
 			"GetSessionToken", "GetFederationToken":
+			return CategoryAssume
+		}
+	case "rolesanywhere":
+		if action == "CreateSession" {
+			return CategoryAssume
+		}
+	case "cognito-identity":
+		if action == "GetCredentialsForIdentity" {
 			return CategoryAssume
 		}
 	}

@@ -9,22 +9,25 @@ type awsCallers [awsCallerSlots]awsCaller
 
 // An awsCaller is what a userIdentity says by itself. Its strings point into the record that it came from.
 type awsCaller struct {
-	identity  string // the JSON text of userIdentity
-	principal Principal
-	console   bool // The identity shows that the call came from the console.
+	identity   string // the JSON text of userIdentity
+	principal  Principal
+	credential Credential
+	console    bool // The identity shows that the call came from the console.
 }
 
 // setPrincipal has the effect of r.setPrincipal, and spares its work if the caller is in the cache.
 func (callers *awsCallers) setPrincipal(r *awsRecord, e *Event) {
 	identity := r.identity.Raw()
-	// In sign-ins and grants the rest of the record says more about the caller, so the identity is not enough of a key.
-	if identity == "" || e.Service == "signin" || e.Service == "sso" || e.Service == "sts" {
+	// In these the rest of the record says more about the caller, so the identity is not enough of a key.
+	signsIn := e.Service == "signin" || e.Service == "sso" || e.Service == "sts"
+	if identity == "" || signsIn || e.Category == CategoryAssume || r.byService {
 		r.setPrincipal(e)
 		return
 	}
 	slot := &callers[len(identity)%len(callers)]
 	if slot.identity == identity {
 		e.Principal = slot.principal
+		e.Credential = slot.credential
 		e.Console = e.Console || slot.console
 		return
 	}
@@ -36,6 +39,7 @@ func (callers *awsCallers) setPrincipal(r *awsRecord, e *Event) {
 	if e.Delegation == nil { // A slot has no room for a delegation.
 		slot.identity = identity
 		slot.principal = e.Principal
+		slot.credential = e.Credential
 		slot.console = e.Console
 	}
 	e.Console = e.Console || markedConsole

@@ -17,9 +17,11 @@ const (
 
 // An awsIdentity holds the objects inside a userIdentity.
 type awsIdentity struct {
-	session    jsonindex.Value // sessionContext, absent if that is empty
-	onBehalfOf jsonindex.Value
-	inScopeOf  jsonindex.Value
+	session      jsonindex.Value // sessionContext, absent if that is empty
+	onBehalfOf   jsonindex.Value
+	inScopeOf    jsonindex.Value
+	delegate     jsonindex.Value // invokedByDelegate
+	credentialID string
 }
 
 // read goes once through the members of a userIdentity. It copies the strings to p, and keeps the objects in id.
@@ -50,6 +52,10 @@ func (id *awsIdentity) read(userIdentity jsonindex.Value, p *Principal) {
 			id.onBehalfOf = v
 		case "inScopeOf":
 			id.inScopeOf = v
+		case "invokedByDelegate":
+			id.delegate = v
+		case "credentialId":
+			id.credentialID = text(v)
 		}
 	}
 }
@@ -66,7 +72,7 @@ func (id *awsIdentity) isWorkload() bool {
 		text(id.inScopeOf.Get("issuerType")) != ""
 }
 
-// setPrincipal sets e.Principal, and e.Delegation and e.Console where the caller shows them.
+// setPrincipal sets e.Principal, and e.Credential, e.Delegation and e.Console where the caller shows them.
 // The event's time, service, action, category and outcome must be set already.
 func (r *awsRecord) setPrincipal(e *Event) {
 	p := &e.Principal
@@ -79,6 +85,7 @@ func (r *awsRecord) setPrincipal(e *Event) {
 		p.SessionCreated = parseTime(id.session.Get("attributes", "creationDate").Text())
 		p.SourceIdentity = text(id.session.Get("sourceIdentity"))
 	}
+	r.setSignIn(&id, e)
 	r.classify(&id, e)
 
 	if p.Kind != KindService && isAWSConsole(p.InvokedBy) {
@@ -90,6 +97,7 @@ func (r *awsRecord) setPrincipal(e *Event) {
 	if p.Type != "FederatedUser" {
 		p.MFA = mfaOf(p.Kind, p.MFA)
 	}
+	id.setBehind(p)
 	if e.Service == "signin" && e.Action == "SwitchRole" && e.Outcome == OutcomeSuccess {
 		e.Console = true
 		if from := awsPrincipalOf(arnText(r.additional.Get("SwitchFrom"))); from.Kind != KindUnknown {
@@ -99,10 +107,41 @@ func (r *awsRecord) setPrincipal(e *Event) {
 	}
 }
 
+// setSignIn finds the id that Identity Center or `aws login` gave the login.
+func (r *awsRecord) setSignIn(id *awsIdentity, e *Event) {
+	e.Credential.SignIn = cmp.Or(id.credentialID, arnText(id.session.Get("signInSessionArn")))
+	if e.Credential.SignIn == "" && e.Service == "signin" {
+		e.Credential.SignIn = arnText(r.additional.Get("signInSessionArn"))
+	}
+}
+
+// setBehind uses the marks that say more than the principal's kind does. All of them are set by AWS.
+func (id *awsIdentity) setBehind(p *Principal) {
+	if vendor := text(id.delegate.Get("accountId")); vendor != "" {
+		// The rest of the identity is that of the customer who lent the vendor their rights.
+		p.Behind = BehindUnknown
+		p.Holder = HolderVendor
+		p.HolderName = vendor
+		return
+	}
+	switch {
+	case p.Kind == KindAssumed && p.OnBehalfOf != "":
+		p.Behind = BehindPerson
+		p.MFA = mfaOf(KindSSO, p.MFA)
+	case p.InvokedBy != "" && (p.Kind == KindAssumed || p.Kind == KindAccount):
+		// A service made the call. If the logs show that a person took on the role, attribution corrects this.
+		p.Behind = BehindMachine
+	}
+}
+
 // classify sets the principal's kind, and the fields whose meaning depends on it.
 func (r *awsRecord) classify(id *awsIdentity, e *Event) {
 	p := &e.Principal
 	switch {
+	case e.Category == CategoryAssume && e.Service == "rolesanywhere":
+		r.setCertificateCaller(p)
+	case e.Category == CategoryAssume && e.Service == "cognito-identity":
+		r.setCognitoCaller(p)
 	case p.Type == "AssumedRole" || p.Type == "Role":
 		r.setRoleSession(id, e)
 	case p.Type == "IdentityCenterUser" || isIdentityCenterSignIn(e):
@@ -112,6 +151,10 @@ func (r *awsRecord) classify(id *awsIdentity, e *Event) {
 		if p.Name == "" {
 			p.Name = awsPrincipalOf(p.URN).Name
 		}
+	case p.Type == "Root" && r.byService && e.Service != "signin" && p.AccessKeyID == "" && !id.session.Exists():
+		// Some services log what they do by themselves under the account's root, with no credentials.
+		p.Kind = KindService
+		p.Name = cmp.Or(p.InvokedBy, r.source)
 	case p.Type == "Root":
 		p.Kind = KindRoot
 		p.AccountName = p.Name // Root's userName is the account's alias.
@@ -120,13 +163,19 @@ func (r *awsRecord) classify(id *awsIdentity, e *Event) {
 			p.Kind = KindAssumed
 			p.Role = "root"
 		}
-	case p.Type == "SAMLUser" || p.Type == "WebIdentityUser":
+	case p.Type == "SAMLUser":
 		p.Kind = KindFederated
+	case p.Type == "WebIdentityUser":
+		p.Kind = KindFederated
+		setWebIdentity(p, cmp.Or(p.Name, text(r.response.Get("subjectFromWebIdentityToken"))))
 	case p.Type == "FederatedUser":
 		setFederatedUser(id.session.Get("sessionIssuer"), e)
 	case p.Type == "AWSService" || (p.Type == "" && p.InvokedBy != ""):
 		p.Kind = KindService
 		p.Name = p.InvokedBy
+		if e.Category == CategoryAssume {
+			r.setServiceHolder(p)
+		}
 	case p.Account == "ANONYMOUS_PRINCIPAL" || p.Account == "anonymous":
 		p.Kind = KindAnonymous
 		p.Account = ""
@@ -189,7 +238,13 @@ func (r *awsRecord) setRoleSession(id *awsIdentity, e *Event) {
 	if p.Session == "" {
 		_, p.Session, _ = strings.Cut(p.ID, ":")
 	}
-	p.Provider = text(id.session.Get("webIdFederationData", "federatedProvider"))
+	p.OnBehalfOf = text(id.onBehalfOf.Get("userId"))
+	id.setScope(e)
+	webIdentity := id.session.Get("webIdFederationData")
+	p.Provider = text(webIdentity.Get("federatedProvider"))
+	if p.Provider != "" && !strings.Contains(p.Provider, ":saml-provider/") {
+		setWebIdentitySession(webIdentity.Get("attributes"), e)
+	}
 	if p.Provider == "" && e.Service == "signin" {
 		p.Provider = text(r.additional.Get("SamlProviderArn"))
 	}

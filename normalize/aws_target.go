@@ -5,10 +5,13 @@ import (
 	"strings"
 )
 
-// setTarget describes the session that an STS call hands out, or was asked for. The principal must be set already.
+// setTarget describes the session that a call hands out, or was asked for. The principal must be set already.
 func (r *awsRecord) setTarget(e *Event) {
 	target := &e.Target
 	caller := &e.Principal
+	if e.Service == "rolesanywhere" { // It wraps what STS would answer.
+		r.response = firstItem(r.response.Get("credentialSet"))
+	}
 	credentials := r.response.Get("credentials")
 	target.AccessKeyID = text(credentials.Get("accessKeyId"))
 	target.Expires = parseTime(credentials.Get("expiration").Text())
@@ -25,6 +28,8 @@ func (r *awsRecord) setTarget(e *Event) {
 		target.Account = caller.Account
 		target.Session = text(r.request.Get("name"))
 		target.URN = arnText(r.response.Get("federatedUser", "arn"))
+	case "GetCredentialsForIdentity":
+		// Cognito names no role.
 	case "AssumeRoot":
 		accountOrARN := text(r.request.Get("targetPrincipal"))
 		partition := cmp.Or(parseARN(caller.URN).partition, "aws")

@@ -113,6 +113,7 @@ func setAzureCaller(claims, evidence jsonindex.Value, callerName string, e *Even
 		p.Type = entraManagedIdentity
 		p.Name = afterLast(token.managedIdentity, '/')
 		p.URN = token.managedIdentity
+		p.Holder = azureHolder(token.managedIdentity)
 	case looksLikePerson && !isApplication:
 		p.Kind = KindUser
 		p.Type = entraUser
@@ -135,6 +136,18 @@ func setAzureCaller(claims, evidence jsonindex.Value, callerName string, e *Even
 	}
 	p.MFA = mfaOf(p.Kind, tokenMFA(token.methods))
 	e.CrossAccount = fromOtherTenant(e)
+}
+
+// azureHolder goes by the resource that has a managed identity. A user-assigned
+// identity is a resource itself, which many machines can share, and so has no holder.
+func azureHolder(resourceID string) Holder {
+	switch id := strings.ToLower(resourceID); {
+	case strings.Contains(id, "/microsoft.compute/virtualmachines/"):
+		return HolderInstance
+	case strings.Contains(id, "/microsoft.web/sites/"):
+		return HolderFunction
+	}
+	return ""
 }
 
 // markIfGuest moves a guest to the home tenant, if there is one. A guest's token is issued by the host tenant, and

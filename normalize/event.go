@@ -35,6 +35,13 @@ type Event struct {
 	// Delegation lists who the record itself says is behind the principal, first caller first.
 	Delegation []Principal `json:"delegation,omitempty"`
 
+	// Credential is what the record says of the caller's credentials, beside who has them.
+	Credential Credential `json:"credential,omitzero"`
+	// CreatedKey is the id of the long-term key that the call made.
+	CreatedKey string `json:"created_key,omitempty"`
+	// Subject is an identity, other than the caller, whose id and name the record both gives.
+	Subject Subject `json:"subject,omitzero"`
+
 	// Lineage comes from other records, so [Parse] leaves it empty.
 	Lineage
 
@@ -56,6 +63,9 @@ type Lineage struct {
 	// Gap says why it is incomplete: "missing", "ambiguous", "circular", or
 	// "foreign" if the logs name only the caller's account.
 	Gap string `json:"gap,omitempty"`
+	// Upstream is the hops in another cloud that lead to the origin, or to a principal that has none.
+	// They change nothing else, since some may be only likely.
+	Upstream []Hop `json:"upstream,omitempty"`
 }
 
 // A Hop is one principal taking on a session.
@@ -63,9 +73,13 @@ type Hop struct {
 	Time    time.Time `json:"time,omitzero"`
 	EventID string    `json:"event_id,omitempty"`
 	Action  string    `json:"action,omitempty"`
-	// Link says what ties the session to this hop: "access_key", "session",
-	// "assumed_by" or "record".
-	Link    string    `json:"link"`
+	// Link says what ties the session to this hop, such as "access_key". The schema lists the values.
+	Link string `json:"link"`
+	// Proof says what the link shows: that this very "credential" was issued, that the "identity"
+	// is the same though not who held it, or only a "likely" match by name and time.
+	Proof string `json:"proof,omitempty"`
+	// Cloud is that of From, if it is not the event's.
+	Cloud   string    `json:"cloud,omitempty"`
 	Address string    `json:"address,omitempty"`
 	MFA     MFA       `json:"mfa,omitempty"`
 	From    Principal `json:"from"`
@@ -91,6 +105,33 @@ type Principal struct {
 	AssumedBy      string    `json:"assumed_by,omitempty"`
 	InvokedBy      string    `json:"invoked_by,omitempty"`
 	MFA            MFA       `json:"mfa"`
+	Behind         Behind    `json:"behind,omitempty"`
+	// Holder is what the credentials were issued to, and HolderName its name, if the logs show them.
+	Holder     Holder `json:"holder,omitempty"`
+	HolderName string `json:"holder_name,omitempty"`
+	// OnBehalfOf is the id of the single sign-on user for whom a role session acts.
+	OnBehalfOf string `json:"on_behalf_of,omitempty"`
+}
+
+// A Credential describes what a call was signed with.
+type Credential struct {
+	// SignIn is the id of the login that it goes back to.
+	SignIn string `json:"sign_in,omitempty"`
+	// MetadataVersion is that of the service from which an instance fetched it, such as "2.0".
+	MetadataVersion string `json:"metadata_version,omitempty"`
+	// Audience is that of the web identity token that it was issued for.
+	Audience string `json:"audience,omitempty"`
+	// SourceARN and SourceAccount name the resource for which a service made the call.
+	SourceARN     string `json:"source_arn,omitempty"`
+	SourceAccount string `json:"source_account,omitempty"`
+	// Presigned is set if the call came through a signed URL, which anyone may have been given.
+	Presigned bool `json:"presigned,omitempty"`
+}
+
+// A Subject is an identity under both of its names.
+type Subject struct {
+	ID   string `json:"id,omitempty"`
+	Name string `json:"name,omitempty"`
 }
 
 // A Target is the session that an event hands out.

@@ -52,6 +52,12 @@ func mapGCP(record jsonindex.Value, e *Event) error {
 	} else {
 		e.Object = cmp.Or(email, afterLast(resource.ID, '/'))
 	}
+	if id := text(labels.Get("unique_id")); id != "" && strings.Contains(email, "@") {
+		e.Subject = Subject{ID: id, Name: strings.ToLower(email)}
+	}
+	if strings.HasSuffix(method, ".CreateServiceAccountKey") {
+		_, e.CreatedKey, _ = strings.Cut(text(payload.Get("response", "name")), "/keys/")
+	}
 	setGCPOutcome(record.Get("operation"), payload.Get("status"), e)
 
 	setGCPCaller(payload.Get("authenticationInfo"), e)

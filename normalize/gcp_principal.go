@@ -2,7 +2,9 @@ package normalize
 
 import (
 	"cmp"
+	_ "embed" // for the list of service agents
 	"strings"
+	"sync"
 
 	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
@@ -11,6 +13,7 @@ const (
 	serviceAccountDomain = ".gserviceaccount.com"
 	// podIdentityMarker follows the project in a pod's identity, PROJECT.svc.id.goog[NAMESPACE/NAME].
 	podIdentityMarker = ".svc.id.goog["
+	workloadPoolType  = "workloadIdentityPool"
 )
 
 // setGCPCaller sets e.Principal and e.Delegation from an entry's authenticationInfo.
@@ -43,13 +46,17 @@ func gcpDelegation(entries jsonindex.Value, callerID string) []Principal {
 		thirdParty := entry.Get("thirdPartyPrincipal")
 		if from.ID == "" && thirdParty.Exists() {
 			from = Principal{
-				Kind: KindFederated,
-				Type: "thirdPartyPrincipal",
-				Name: text(thirdParty.Get("thirdPartyClaims", "sub")),
-				MFA:  MFADelegated,
+				Kind:   KindFederated,
+				Type:   "thirdPartyPrincipal",
+				Name:   text(thirdParty.Get("thirdPartyClaims", "sub")),
+				MFA:    MFADelegated,
+				Behind: BehindUnknown,
 			}
 		} else if from.ID == "" || from.ID == callerID {
 			continue
+		}
+		if from.Kind == KindService {
+			from.Holder = holderOfAgent(from.Name)
 		}
 		if len(chain) > 0 {
 			markImpersonated(&from)
@@ -57,6 +64,19 @@ func gcpDelegation(entries jsonindex.Value, callerID string) []Principal {
 		chain = append(chain, from)
 	}
 	return chain
+}
+
+// holderOfAgent says for what a service agent gets the tokens of a customer's service account.
+func holderOfAgent(email string) Holder {
+	switch strings.TrimSuffix(afterLast(email, '@'), ".iam"+serviceAccountDomain) {
+	case "compute-system":
+		return HolderInstance
+	case "serverless-robot-prod", "gcf-admin-robot":
+		return HolderFunction
+	case "gcp-sa-cloudbuild":
+		return HolderPipeline
+	}
+	return ""
 }
 
 // markImpersonated makes a service account a session of whoever comes before it. It leaves other principals alone.
@@ -88,7 +108,16 @@ func gcpPrincipal(email, subject string) Principal {
 	case strings.Contains(name, podIdentityMarker):
 		p.Kind = KindWorkload
 		p.Type = "kubernetesServiceAccount"
-		p.Account, _, _ = strings.Cut(afterLast(name, ':'), podIdentityMarker)
+		project, pod, _ := strings.Cut(afterLast(name, ':'), podIdentityMarker)
+		p.Account = project
+		p.Holder = HolderPod
+		p.HolderName = strings.TrimSuffix(pod, "]")
+	case subjectType == "arn": // It is an AWS identity that asks for a pool's token.
+		p.Kind = KindFederated
+		p.Type = workloadPoolType
+		p.ID = subject
+		p.Name = subject
+		setTokenHolder(&p, "", subject)
 	case name == "system:anonymous" || name == "system:unsecured" || name == "allusers":
 		p.Kind = KindAnonymous
 	case isClusterWorkload(name):
@@ -109,7 +138,7 @@ func gcpPrincipal(email, subject string) Principal {
 
 // isClusterWorkload reports whether the name is that of a Kubernetes service account outside the cluster's own system.
 func isClusterWorkload(name string) bool {
-	account, ok := strings.CutPrefix(name, "system:serviceaccount:")
+	account, ok := strings.CutPrefix(name, kubernetesSubjectPrefix)
 	return ok && !strings.HasPrefix(account, "kube-system:")
 }
 
@@ -126,12 +155,13 @@ func setPoolMember(p *Principal, subject string) {
 	pool, name, _ := strings.Cut(subject, "/subject/")
 	p.Kind = KindFederated
 	p.Type = "workforcePool"
-	if strings.Contains(pool, "/workloadIdentityPools/") {
-		p.Type = "workloadIdentityPool"
-	}
 	p.Provider = afterLast(pool, '/')
 	p.ID = subject
 	p.Name = cmp.Or(name, p.Name)
+	if strings.Contains(pool, "/workloadIdentityPools/") {
+		p.Type = workloadPoolType
+		setTokenHolder(p, "", name)
+	}
 }
 
 // classifyServiceAccount tells Google's service agents from customers' accounts. The
@@ -156,17 +186,21 @@ func classifyServiceAccount(email string) (kind Kind, project string) {
 	return KindService, ""
 }
 
-// hostsServiceAgents goes by the project, since anyone can name an account service-123.
-func hostsServiceAgents(project string) bool {
-	switch project {
-	case "bigquery-encryption", "cloud-cdn-fill", "cloud-filer", "cloud-memcache-sa", "cloud-redis", "cloud-tpu",
-		"cloudcomposer-accounts", "compute-system", "container-analysis", "container-engine-robot", "containerregistry",
-		"dataflow-service-producer-prod", "dataproc-accounts", "dlp-api", "endpoints-portal", "firebase-rules",
-		"gcf-admin-robot", "gcp-gae-service", "gcp-ri-aiplatform", "gcp-ri-contactcenterinsights",
-		"gcp-ri-identitypool", "gs-project-accounts", "remotebuildexecution", "security-center-api",
-		"serverless-robot-prod", "service-consumer-management", "service-networking", "sourcerepo-service-accounts",
-		"storage-transfer-service":
-		return true
+//go:embed gcp_agents.txt
+var serviceAgentList string
+
+var serviceAgentProjects = sync.OnceValue(func() map[string]bool {
+	projects := map[string]bool{}
+	for line := range strings.Lines(serviceAgentList) {
+		if !strings.HasPrefix(line, "#") {
+			projects[strings.TrimSpace(line)] = true
+		}
 	}
-	return strings.HasPrefix(project, "gcp-sa-") || strings.HasSuffix(project, ".google.com")
+	return projects
+})
+
+// hostsServiceAgents goes by the project, since anyone can name an account service-123.
+// Only Google can make a project in the domain google.com.
+func hostsServiceAgents(project string) bool {
+	return serviceAgentProjects()[project] || strings.HasSuffix(project, ".google.com")
 }

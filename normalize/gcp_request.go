@@ -17,8 +17,12 @@ func gcpRequest(request, serviceData, metadata jsonindex.Value, e *Event) string
 	var added objectBuilder
 	added.addRaw("policyDelta", structure(policyDelta))
 	added.addRaw("metadataDelta", structure(member(metadata, "instanceMetadataDelta", "projectMetadataDelta")))
-	if grantees := gcpGrantees(policyDelta, request.Get("policy"), gcpHomeDomain(e)); len(grantees) > 0 {
+	grantees, numbers := gcpGrantees(policyDelta, request.Get("policy"), e)
+	if len(grantees) > 0 {
 		added.add("grantees", grantees)
+	}
+	if len(numbers) > 0 {
+		added.add("granteeProjectNumbers", numbers)
 	}
 	if len(added) == 0 {
 		return structure(request)
@@ -47,11 +51,22 @@ func gcpHomeDomain(e *Event) string {
 
 // gcpGrantees lists, sorted and once each, whom a policy change lets in from beyond the home domain.
 // Some services log no delta, and then the whole new policy counts.
-func gcpGrantees(delta, policy jsonindex.Value, home string) []string {
-	var grantees []string
+//
+// A default service account names its project only by number. If the record does not
+// show the number of the project acted on, such a grantee may be its own, and is listed apart.
+func gcpGrantees(delta, policy jsonindex.Value, e *Event) (grantees, numbers []string) {
+	home := gcpHomeDomain(e)
+	ownNumber := gcpOwnNumber(e)
 	add := func(policyMember jsonindex.Value) {
-		if grantee := gcpGrantee(policyMember.Text(), home); grantee != "" {
-			grantees = append(grantees, grantee)
+		switch number := defaultAccountProject(strings.TrimPrefix(policyMember.Text(), "serviceAccount:")); {
+		case number == "":
+			if grantee := gcpGrantee(policyMember.Text(), home); grantee != "" {
+				grantees = append(grantees, grantee)
+			}
+		case ownNumber == "":
+			numbers = append(numbers, number)
+		case number != ownNumber:
+			grantees = append(grantees, number)
 		}
 	}
 	if delta.Exists() {
@@ -68,7 +83,29 @@ func gcpGrantees(delta, policy jsonindex.Value, home string) []string {
 		}
 	}
 	slices.Sort(grantees)
-	return slices.Compact(grantees)
+	slices.Sort(numbers)
+	return slices.Compact(grantees), slices.Compact(numbers)
+}
+
+// gcpOwnNumber returns the number of the project acted on, if the resource's name has it.
+func gcpOwnNumber(e *Event) string {
+	for _, resource := range e.Resources {
+		if owner := gcpOwner(resource.ID); owner != "" && isNumber(owner) {
+			return owner
+		}
+	}
+	return ""
+}
+
+// defaultAccountProject returns the project number in the address of a default
+// service account of Compute Engine or Cloud Build, and "" for any other address.
+func defaultAccountProject(email string) string {
+	for _, suffix := range [...]string{"-compute@developer", "@cloudbuild"} {
+		if number, ok := strings.CutSuffix(email, suffix+serviceAccountDomain); ok && isNumber(number) {
+			return number
+		}
+	}
+	return ""
 }
 
 // gcpGrantee says whom a policy's member stands for: "*" for everyone, a service account's project, a personal

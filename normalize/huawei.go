@@ -56,8 +56,22 @@ func mapHuawei(record jsonindex.Value, e *Event) error {
 	e.CrossAccount = fromOtherAccount(e)
 	if e.Category == CategoryAssume {
 		e.Target = huaweiTarget(request, record.Get("response").Decoded(), resource, owner)
+		// A source identity passes down a chain.
+		e.Target.SourceIdentity = cmp.Or(e.Target.SourceIdentity, e.Principal.SourceIdentity)
+		// If the request names a device, STS has checked its code.
+		if e.Outcome == OutcomeSuccess && text(request.Get("serial_number")) != "" {
+			e.Principal.MFA = mfaOf(e.Principal.Kind, MFAYes)
+		}
+	}
+	if e.Service == "iam" && (e.Action == "createCredential" || e.Action == "createAccessKeyV5") {
+		e.CreatedKey = huaweiCreatedKey(record.Get("response").Decoded())
 	}
 	return nil
+}
+
+// huaweiCreatedKey reads the answer of either version of the API that makes an access key.
+func huaweiCreatedKey(response jsonindex.Value) string {
+	return cmp.Or(text(response.Get("credential", "access")), text(response.Get("access_key", "access_key_id")))
 }
 
 // huaweiCategory also reports whether the action is a failed login, which may show in nothing but its name.
@@ -113,7 +127,7 @@ func huaweiTarget(request, response jsonindex.Value, resource Resource, owner st
 		Session:        text(request.Get("agency_session_name")),
 		URN:            text(response.Get("assumed_agency", "urn")),
 		AccessKeyID:    text(response.Get("credentials", "access_key_id")),
-		SourceIdentity: text(request.Get("source_identity")),
+		SourceIdentity: cmp.Or(text(response.Get("source_identity")), text(request.Get("source_identity"))),
 		Expires:        parseTime(response.Get("credentials", "expiration").Text()),
 	}
 	if account, path := splitHuaweiURN(text(request.Get("agency_urn")), "agency"); path != "" {

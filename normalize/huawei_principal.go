@@ -49,6 +49,13 @@ func setHuaweiPrincipal(record jsonindex.Value, e *Event) {
 		if traceType == "SystemAction" && p.Kind == KindAssumed {
 			p.InvokedBy = cmp.Or(p.InvokedBy, "system")
 		}
+		switch {
+		case p.Kind != KindAssumed:
+		case p.InvokedBy != "":
+			p.Behind = BehindMachine
+		case e.Console:
+			p.Behind = BehindPerson
+		}
 	case p.Type == "ExternalUser" || (isShortForm && hasSlash):
 		p.Kind = KindFederated
 		p.Provider = text(session.Get("federation_data", "identity_provider"))
@@ -58,6 +65,7 @@ func setHuaweiPrincipal(record jsonindex.Value, e *Event) {
 		}
 	case isTrue(user.Get("principal_is_root_user")) || (isShortForm && p.Name != "" && p.Name == p.AccountName):
 		p.Kind = KindRoot
+		p.HolderName = p.Name
 		p.Name = "root"
 	case p.Type == "User" || (isShortForm && (p.Name != "" || p.ID != "")):
 		p.Kind = KindUser
@@ -90,7 +98,23 @@ func setHuaweiAgency(p *Principal, agency, service string) {
 	default:
 		p.Kind = KindService
 		p.Name = service
+		if holder := huaweiHolder(service); holder != "" && !strings.HasPrefix(p.Role, "ServiceLinkedAgency") {
+			p.Kind = KindWorkload
+			p.Name = p.Role
+			p.Holder = holder
+		}
 	}
+}
+
+// huaweiHolder knows the services that hand an agency's credentials to the customer's own code.
+func huaweiHolder(service string) Holder {
+	switch strings.ToLower(service) {
+	case "service.ecs", "service.bms":
+		return HolderInstance
+	case "service.functiongraph":
+		return HolderFunction
+	}
+	return ""
 }
 
 // huaweiLoggedMFA returns what the trace says about a second factor.

@@ -24,8 +24,9 @@ type mapFunc func(record jsonindex.Value, e *Event) error
 
 // Map overwrites e with the record's event. After an error, e holds nothing of use.
 //
-// The strings of e may point into the text of this record, and those of e.Principal also into the text of any record
-// that m was given since it was last zero. They are valid for as long as all of that text is unchanged; the caller must
+// The strings of e may point into the text of this record, and those of e.Principal and e.Credential also into
+// that of any record that m was given since it was last zero.
+// They are valid for as long as all of that text is unchanged; the caller must
 // clone those that it keeps longer. Later calls of Map, zeroing m and reusing the record's parser leave them valid.
 // Map reuses the array behind e.Resources, so a copy of e that outlasts the next call needs a copy of that slice too.
 //
@@ -41,6 +42,7 @@ func (m *Mapper) Map(record jsonindex.Value, e *Event) error {
 			return err
 		}
 		e.Raw = record.Raw()
+		setBehind(e)
 		e.Source.IP = ipOf(e.Source.Address)
 		if e.Account == "" {
 			e.Account = e.Principal.Account
