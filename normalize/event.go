@@ -130,8 +130,9 @@ type Credential struct {
 
 // A Subject is an identity under both of its names.
 type Subject struct {
-	ID   string `json:"id,omitempty"`
-	Name string `json:"name,omitempty"`
+	ID      string `json:"id,omitempty"`
+	Name    string `json:"name,omitempty"`
+	Account string `json:"account,omitempty"`
 }
 
 // A Target is the session that an event hands out.

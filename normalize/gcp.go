@@ -53,7 +53,8 @@ func mapGCP(record jsonindex.Value, e *Event) error {
 		e.Object = cmp.Or(email, afterLast(resource.ID, '/'))
 	}
 	if id := text(labels.Get("unique_id")); id != "" && strings.Contains(email, "@") {
-		e.Subject = Subject{ID: id, Name: strings.ToLower(email)}
+		named := gcpPrincipal(email, "")
+		e.Subject = Subject{ID: id, Name: named.Name, Account: named.Account}
 	}
 	if strings.HasSuffix(method, ".CreateServiceAccountKey") {
 		_, e.CreatedKey, _ = strings.Cut(text(payload.Get("response", "name")), "/keys/")

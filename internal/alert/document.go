@@ -119,9 +119,24 @@ type ownFields struct {
 	Distinct  int                 `json:"distinct,omitempty"`
 	Principal normalize.Principal `json:"principal"`
 	normalize.Lineage
+	MadeBy    KeyMaking  `json:"made_by,omitzero"`
 	Actions   []string   `json:"actions"`
 	Events    []Evidence `json:"events"`
 	NextSteps string     `json:"next_steps,omitempty"`
+}
+
+// A KeyMaking is the call that made a long-term key.
+type KeyMaking struct {
+	Key       string              `json:"key"`
+	Time      time.Time           `json:"time"`
+	EventID   string              `json:"event_id,omitempty"`
+	Address   string              `json:"address,omitempty"`
+	Principal normalize.Principal `json:"principal"`
+}
+
+// KeyMakingOf describes the event that made a key.
+func KeyMakingOf(e *normalize.Event) KeyMaking {
+	return KeyMaking{Key: e.CreatedKey, Time: e.Time, EventID: e.ID, Address: e.Source.Address, Principal: e.Principal}
 }
 
 // Evidence leads back to one record.

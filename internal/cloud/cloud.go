@@ -16,6 +16,8 @@ const maxNameBytes = 120
 
 // A Cloud is one provider's ways. A provider embeds usual, and overrides what it does differently.
 type Cloud interface {
+	// Name is the provider's name in a sentence, such as "Google Cloud".
+	Name() string
 	// Account names an account that principals belong to, such as "AWS account 111111111111".
 	Account(id string) string
 	// Place names the account that an event acted on, such as "Azure subscription s1".
@@ -28,6 +30,17 @@ type Cloud interface {
 	Facts(e *normalize.Event) []Fact
 	// NeedsLogin reports whether only the caller's latest login can tell the event's MFA state.
 	NeedsLogin(e *normalize.Event) bool
+	// Stranger returns what a federated principal's record shows of who it is in another cloud, if it is from one.
+	Stranger(p *normalize.Principal) (s Stranger, ok bool)
+	// Identity returns what tells a principal with no role from the others in its account.
+	Identity(p *normalize.Principal) string
+}
+
+// A Stranger is a principal of another cloud, as far as the cloud that it entered describes it.
+// The principal has either a URN, or only an ID and perhaps an account.
+type Stranger struct {
+	Cloud     string
+	Principal normalize.Principal
 }
 
 // Of returns the cloud with a name that events use. Any other name gets the usual ways.
@@ -57,15 +70,22 @@ func (usual) Visiting(actor *normalize.Principal, e *normalize.Event) bool {
 
 func (usual) Phrase(action string) Phrase { return verbFirst(action) }
 
-func (usual) Facts(e *normalize.Event) []Fact { return appendGrant(nil, e) }
+func (usual) Facts(e *normalize.Event) []Fact { return appendUsual(nil, e) }
 
 func (usual) NeedsLogin(*normalize.Event) bool { return false }
+
+func (usual) Stranger(*normalize.Principal) (Stranger, bool) { return Stranger{}, false }
+
+// Identity prefers the name, since some records lack the id.
+func (usual) Identity(p *normalize.Principal) string { return cmp.Or(p.Name, p.ID) }
 
 // unknown is a cloud that has no file here, as in a match that a later release has sent.
 type unknown struct {
 	usual
 	name string
 }
+
+func (c unknown) Name() string { return Short(c.name) }
 
 func (c unknown) Account(id string) string { return nameAccount(c.name+" account", id) }
 

@@ -1,7 +1,6 @@
 package lineage
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
@@ -27,7 +26,9 @@ const (
 )
 
 // Depends reports whether other records can change what Attribute makes of the event.
-func Depends(e *normalize.Event) bool { return hasGrant(e) || needsLogin(e) || isVagueCopy(e) }
+func Depends(e *normalize.Event) bool {
+	return hasGrant(e) || needsLogin(e) || isVagueCopy(e) || needsName(e) || namesStranger(e)
+}
 
 // isVagueCopy reports whether the event is a grant as the role's account logs it, without the caller's name.
 func isVagueCopy(e *normalize.Event) bool {
@@ -38,8 +39,12 @@ func isVagueCopy(e *normalize.Event) bool {
 // MayChange reports whether attribution can change one field of the event.
 func MayChange(e *normalize.Event, field string) bool {
 	switch field {
-	case "principal.kind", "principal.name", "principal.provider":
+	case "principal.kind", "principal.provider":
 		return e.Principal.Kind == normalize.KindAssumed
+	case "principal.name":
+		return e.Principal.Kind == normalize.KindAssumed || needsName(e)
+	case "principal.behind", "principal.holder", "principal.holder_name":
+		return !cloud.IsUser(&e.Principal)
 	case "principal.mfa":
 		return needsLogin(e) || !cloud.IsUser(&e.Principal)
 	case "attribution", "gap", "role_hops":
@@ -60,6 +65,7 @@ type Verdict struct {
 
 // Attribute fills the event's lineage and corrects its principal.
 func (g *Graph) Attribute(e *normalize.Event) Verdict {
+	fillBehind(&e.Principal)
 	if !Depends(e) && len(e.Delegation) == 0 && e.Principal.Kind != normalize.KindAssumed {
 		return Verdict{Settled: true}
 	}
@@ -69,8 +75,15 @@ func (g *Graph) Attribute(e *normalize.Event) Verdict {
 	case needsLogin(e):
 		e.Principal.MFA = g.loginMFA(&e.Principal, e.Time)
 		return Verdict{} // A later login may be on its way.
+	case needsName(e):
+		e.Principal.Name = g.nameOf(e.Principal.ID)
+		return Verdict{Settled: e.Principal.Name != ""}
 	case !isVagueCopy(e):
-		return g.attributeSession(e)
+		verdict := g.attributeSession(e)
+		if g.addUpstream(e) {
+			verdict.Settled = false // The other cloud's records may be on their way.
+		}
+		return verdict
 	case g.hasFullerCopy(e):
 		return Verdict{Settled: true, Superseded: true}
 	}
@@ -98,23 +111,35 @@ func (g *Graph) attributeSession(e *normalize.Event) Verdict {
 		setChain(e, w.hops)
 		first = &e.Origin
 	}
-	// Principals of the other kinds say themselves who or what is behind them.
-	switch first.Kind {
-	case normalize.KindAssumed:
+	if gap := GapBefore(first); gap != "" {
 		e.Attribution = incomplete
-		e.Gap = w.gap
-	case normalize.KindAccount:
-		e.Attribution = incomplete
-		e.Gap = GapForeign
+		e.Gap = gap
+		if gap == GapMissing {
+			e.Gap = w.gap // The walk knows why it found no grant.
+		}
 	}
 	return Verdict{Settled: w.settled && first.Kind != normalize.KindAccount, Awaits: w.lastKey}
+}
+
+// GapBefore returns the gap that a chain has if it starts at a principal, or "".
+// Principals of most kinds say themselves who or what is behind them.
+func GapBefore(first *normalize.Principal) string {
+	switch first.Kind {
+	case normalize.KindAssumed:
+		return GapMissing
+	case normalize.KindAccount:
+		return GapForeign
+	}
+	return ""
 }
 
 // setChain gives the event its hops, first caller first, and passes what each caller proves down to the next.
 func setChain(e *normalize.Event, hops []normalize.Hop) {
 	for i := range hops {
 		hop := &hops[i]
+		fillBehind(&hop.From)
 		hop.MFA = hop.From.MFA
+		hop.Proof = proofOf(hop.Link)
 		if hop.To.Role != "" {
 			e.RoleHops++
 		}
@@ -122,7 +147,7 @@ func setChain(e *normalize.Event, hops []normalize.Hop) {
 		if i+1 < len(hops) {
 			session = &hops[i+1].From
 		}
-		inherit(session, &hop.From)
+		inherit(session, hop)
 	}
 	if n := len(hops); n > maxHops {
 		hops = slices.Concat(hops[:maxHops/2], hops[n-maxHops/2:])
@@ -130,25 +155,4 @@ func setChain(e *normalize.Event, hops []normalize.Hop) {
 	e.Origin = hops[0].From
 	e.Chain = hops
 	e.Attribution = complete
-}
-
-// inherit corrects a session by what is known of the principal it was issued to.
-func inherit(session, caller *normalize.Principal) {
-	if session.Kind == normalize.KindAssumed {
-		fromProvider := caller.Kind == normalize.KindFederated && caller.Role == "" && caller.Session == ""
-		switch {
-		case caller.Kind == normalize.KindService:
-			session.Kind = normalize.KindWorkload
-			session.MFA = normalize.MFANotApplicable
-		case fromProvider:
-			session.Kind = normalize.KindFederated
-			session.Name = cmp.Or(caller.Name, session.Session)
-			session.Provider = caller.Provider
-		}
-	}
-	decidedElsewhere := caller.MFA == normalize.MFADelegated || caller.MFA == normalize.MFANotApplicable
-	unproven := session.MFA == normalize.MFANo || session.MFA == normalize.MFAUnknown
-	if decidedElsewhere && unproven {
-		session.MFA = caller.MFA
-	}
 }

@@ -38,6 +38,9 @@ type Graph struct {
 	seed  maphash.Seed
 	index map[uint64][]*filedFact // by the hash of a link
 
+	// keyFacts counts the facts about who made a key that were ever added.
+	keyFacts int
+
 	stream *tracking // nil for input that ends
 }
 
@@ -95,6 +98,9 @@ func (g *Graph) add(fact *cloud.Fact, number uint64) {
 			changed = true
 		}
 	}
+	if changed && fact.Kind() == cloud.Key {
+		g.keyFacts++
+	}
 	if changed && g.stream != nil {
 		g.stream.note(filed, fact.Target.AccessKeyID, number)
 	}
@@ -114,7 +120,36 @@ func (g *Graph) find(found []candidate, l link) (_ []candidate, ok bool) {
 	}
 	for _, f := range facts {
 		found = append(found, candidate{filed: f})
-		f.packed.UnpackTrusted(&found[len(found)-1].Event)
+		fact := &found[len(found)-1].Event
+		f.packed.UnpackTrusted(fact)
+		fillBehind(&fact.Principal)
 	}
 	return found, true
+}
+
+// fillBehind completes a principal of a sighting, or one that was stored by a release that had no Behind.
+// Such a release did not tell a pipeline's web identity from a person's.
+func fillBehind(p *normalize.Principal) {
+	switch {
+	case p.Behind != "":
+	case p.Kind == normalize.KindFederated:
+		p.Behind = normalize.BehindUnknown
+	default:
+		p.Behind = p.Kind.Behind()
+	}
+}
+
+// keepFitting returns the facts that fit, in the memory of found.
+func keepFitting(found []candidate, fits func(*cloud.Fact) bool) []candidate {
+	kept := found[:0]
+	for i := range found {
+		switch {
+		case !fits(&found[i].Fact):
+		case len(kept) == i: // It is in its place already, and too large to copy for nothing.
+			kept = found[:i+1]
+		default:
+			kept = append(kept, found[i])
+		}
+	}
+	return kept
 }

@@ -12,7 +12,7 @@ func needsLogin(e *normalize.Event) bool { return cloud.Of(e.Cloud).NeedsLogin(e
 // loginMFA returns the MFA state of the user's latest login before a time. It requires the lock.
 func (g *Graph) loginMFA(p *normalize.Principal, at time.Time) normalize.MFA {
 	oldest := at.Add(-loginReach)
-	for l := loginLink(p, at); l.slot >= hourOf(oldest); l.slot-- {
+	for l := loginLink(p, at); l.slot >= slotOf(oldest, time.Hour); l.slot-- {
 		logins, ok := g.find(nil, l)
 		if !ok {
 			break

@@ -19,7 +19,7 @@ const (
 	// sweepInterval is how much event time passes between two looks at every fact.
 	sweepInterval = time.Hour
 	// factOverhead is the memory that a fact takes beside its text.
-	factOverhead = 250
+	factOverhead = 300
 )
 
 // A FreshFact is something that a graph has learned, in a form that another graph can take in.

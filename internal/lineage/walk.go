@@ -3,7 +3,6 @@ package lineage
 import (
 	"cmp"
 	"math/bits"
-	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -50,10 +49,26 @@ func (g *Graph) walkUp(e *normalize.Event) walk {
 			landmark = found.grant.filed
 		}
 		w.addHop(found, &e.Principal)
+		if e.Principal.OnBehalfOf != "" && isProvidersUser(&found.grant.Principal) {
+			// The session's own record says better who that user is.
+			hop := &w.hops[len(w.hops)-1]
+			hop.Link = byOnBehalfOf
+			hop.From = g.personOf(&e.Principal)
+			return w
+		}
 		e = &found.grant.Event
 	}
 
 	session := &e.Principal
+	if session.OnBehalfOf != "" {
+		w.settled = false
+		w.hops = append(w.hops, normalize.Hop{
+			Time: session.SessionCreated,
+			Link: byOnBehalfOf,
+			From: g.personOf(session),
+			To:   cloud.SessionOf(session),
+		})
+	}
 	for i := len(e.Delegation) - 1; i >= 0; i-- {
 		caller := &e.Delegation[i]
 		w.hops = append(w.hops, normalize.Hop{Link: byRecord, From: *caller, To: cloud.SessionOf(session)})
@@ -62,18 +77,24 @@ func (g *Graph) walkUp(e *normalize.Event) walk {
 	return w
 }
 
+// hopOf returns the hop that a fact about a call proves.
+func hopOf(fact *cloud.Fact, by string) normalize.Hop {
+	return normalize.Hop{
+		Time:    fact.Time,
+		EventID: fact.ID,
+		Action:  fact.Action,
+		Link:    by,
+		Address: fact.Source.Address,
+		From:    fact.Principal,
+		To:      fact.Target,
+	}
+}
+
 func (w *walk) addHop(found finding, session *normalize.Principal) {
 	grant := found.grant
-	w.hops = append(w.hops, normalize.Hop{
-		Time:    grant.Time,
-		EventID: grant.ID,
-		Action:  grant.Action,
-		Link:    found.by,
-		Address: grant.Source.Address,
-		From:    grant.Principal,
-		To:      grant.Target,
-	})
-	if grant.Kind() == cloud.User { // The fact names only the caller, so the session tells the rest.
+	w.hops = append(w.hops, hopOf(&grant.Fact, found.by))
+	// A sighting names only the caller, so the session tells the rest.
+	if kind := grant.Kind(); kind == cloud.User || kind == cloud.Session {
 		hop := &w.hops[len(w.hops)-1]
 		hop.Time = session.SessionCreated
 		hop.To = cloud.SessionOf(session)
@@ -114,14 +135,24 @@ func (g *Graph) grantOf(e *normalize.Event, room *[]candidate) finding {
 	return finding{gap: GapMissing}
 }
 
-// possibleIssuers takes out the grants that cannot be those of the event's session.
+// possibleIssuers takes out the facts that cannot explain the event's session.
 func possibleIssuers(found []candidate, e *normalize.Event) []candidate {
-	for i := len(found) - 1; i >= 0; i-- {
-		if found[i].Kind() == cloud.Grant && !couldIssue(&found[i].Event, e) {
-			found = slices.Delete(found, i, i+1)
-		}
+	return keepFitting(found, func(f *cloud.Fact) bool { return couldExplain(f, e) })
+}
+
+func couldExplain(fact *cloud.Fact, e *normalize.Event) bool {
+	began := cmp.Or(e.Principal.SessionCreated, e.Time)
+	switch fact.Kind() {
+	case cloud.Grant:
+		return couldIssue(&fact.Event, e)
+	case cloud.SignIn:
+		return began.Sub(fact.Time).Abs() <= signInReach
+	case cloud.Session:
+		age := began.Sub(fact.Time)
+		return age >= 0 && age <= day
 	}
-	return found
+	// Users of several clouds are filed alike. Not every fact says which cloud it is from.
+	return agree(fact.Cloud, e.Cloud)
 }
 
 // couldIssue guards against the reused keys of redacted logs.
@@ -131,10 +162,15 @@ func couldIssue(grant, e *normalize.Event) bool {
 		return false
 	}
 	target := &grant.Target
+	if age := e.Time.Sub(grant.Time); age < -clockSkew || age > longestSession+clockSkew {
+		return false
+	}
+	if target.Role == "" && isProvidersUser(&grant.Principal) { // Cognito's grant names no role.
+		return p.Provider == grant.Principal.Provider
+	}
 	sameRole := agree(target.Account, p.Account) && target.Role == p.Role
 	sameSession := agree(target.Session, p.Session) && (target.Role != "" || agree(target.URN, p.URN))
-	age := e.Time.Sub(grant.Time)
-	return sameRole && sameSession && age >= -clockSkew && age <= longestSession+clockSkew
+	return sameRole && sameSession
 }
 
 // isAssumedBy reports whether a session's AssumedBy names the caller or the caller's account.

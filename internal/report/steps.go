@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/tracewarden/tracewarden/internal/alert"
+	"github.com/tracewarden/tracewarden/internal/cloud"
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
@@ -48,12 +49,13 @@ func appendSteps(steps []step, e *normalize.Event) []step {
 	if len(e.Chain) > 0 {
 		origin = &e.Chain[0].From
 	}
-	if len(e.Chain) == 0 && !isGrant(e) && origin.AssumedBy == "" {
+	if len(e.Chain) == 0 && len(e.Upstream) == 0 && !isGrant(e) && origin.AssumedBy == "" {
 		return steps
 	}
 
 	current := callerNode(e.Cloud, origin)
-	if origin.Kind == normalize.KindAssumed && origin.AssumedBy != "" {
+	steps = appendUpstream(steps, e.Upstream, current)
+	if origin.Kind == normalize.KindAssumed && origin.AssumedBy != "" && !cloud.IsSessionID(origin.AssumedBy) {
 		// The origin is itself a session, and its record says no more of who took it on than an id.
 		someone := normalize.Principal{Kind: normalize.KindAccount, Account: origin.AssumedBy}
 		steps = append(steps, step{
@@ -69,6 +71,20 @@ func appendSteps(steps []step, e *normalize.Event) []step {
 		steps = appendGrant(steps, &current, &e.Target, e.Time, e.Principal.MFA)
 	}
 	return steps
+}
+
+// appendUpstream appends the steps in another cloud, and the one that leads from there to the origin's node.
+func appendUpstream(steps []step, upstream []normalize.Hop, origin node) []step {
+	if len(upstream) == 0 {
+		return steps
+	}
+	last := len(upstream) - 1
+	current := callerNode(upstream[0].Cloud, &upstream[0].From)
+	for i := range upstream[:last] {
+		hop := &upstream[i]
+		steps = appendGrant(steps, &current, &hop.To, hop.Time, hop.MFA)
+	}
+	return append(steps, step{edge: edge{from: current, to: origin}, session: sessionID(&upstream[last].From)})
 }
 
 // appendGrant appends the step from the current node to a session that it took on, and makes that the current node.
@@ -98,8 +114,8 @@ func appendGrant(steps []step, current *node, to *normalize.Target, when time.Ti
 	return steps
 }
 
-func callerNode(cloud string, p *normalize.Principal) node {
-	n := node{cloud: cloud, account: clip(p.Account), kind: p.Kind}
+func callerNode(cloudName string, p *normalize.Principal) node {
+	n := node{cloud: cloudName, account: clip(p.Account), kind: p.Kind}
 	isSession := p.Kind == normalize.KindAssumed || p.Kind == normalize.KindWorkload
 	switch {
 	case isSession && p.Role != "":

@@ -10,6 +10,8 @@ import (
 	"github.com/mattn/go-runewidth"
 
 	"github.com/tracewarden/tracewarden/internal/alert"
+	"github.com/tracewarden/tracewarden/internal/cloud"
+	"github.com/tracewarden/tracewarden/internal/lineage"
 	"github.com/tracewarden/tracewarden/internal/output"
 	"github.com/tracewarden/tracewarden/internal/printable"
 	"github.com/tracewarden/tracewarden/normalize"
@@ -88,12 +90,16 @@ func title(n *Node) (name, about string) {
 	case p.Role != "":
 		name = strings.TrimSuffix(p.Role+"/"+p.Session, "/")
 		about += " session"
-	case n.Hop != nil && p.Session == "":
+	case n.Hop != nil && n.Hop.Cloud != "":
+		about += " identity"
+	case n.Hop != nil && p.Session == "" && n.Hop.To.Role == "":
 		about = "temporary credentials"
 	}
 	// The name of a caller who is known only by account has that account in it already.
 	if p.Account != "" && p.Kind != normalize.KindAccount {
 		about += " in " + alert.Where(n.Cloud, p.Account)
+	} else if n.Hop != nil && n.Hop.Cloud != "" {
+		about += " in " + cloud.Of(n.Cloud).Name()
 	}
 	return name, about
 }
@@ -113,6 +119,15 @@ func facts(n *Node, unusedSessions int) []output.Line {
 	if n.Principal.SourceIdentity != "" {
 		add("source", n.Principal.SourceIdentity)
 	}
+	if holder := holderText(n); holder != "" {
+		add("holder", holder)
+	}
+	if p := &n.Principal; p.Kind == normalize.KindSSO && p.Role == "" && p.Name != "" && p.ID != "" {
+		add("id", p.ID)
+	}
+	for _, making := range n.MadeBy {
+		add("key", makingText(making))
+	}
 	if a := n.Activity; a != nil {
 		if a.Event != nil {
 			add("event", eventText(a.Event))
@@ -126,6 +141,30 @@ func facts(n *Node, unusedSessions int) []output.Line {
 		add("unused", output.Count(unusedSessions, "more session")+" with no calls logged")
 	}
 	return lines
+}
+
+// holderText says what a node's credentials were issued to, unless its title or its parent does.
+func holderText(n *Node) string {
+	p := &n.Principal
+	switch {
+	case p.HolderName == "":
+		return ""
+	case p.Holder == normalize.HolderVendor:
+		return "a vendor in account " + p.HolderName
+	case p.Role == "" && p.Kind != normalize.KindRoot:
+		return ""
+	case n.Hop != nil && n.Hop.From.HolderName == p.HolderName:
+		return ""
+	}
+	return strings.TrimSpace(string(p.Holder) + " " + p.HolderName)
+}
+
+func makingText(m *KeyMaking) string {
+	text := m.Key + ", made by " + m.Who + " at " + m.Time.Format(time.DateTime)
+	if m.Address != "" {
+		text += " from " + m.Address
+	}
+	return text
 }
 
 func gapText(gap string) string {
@@ -152,7 +191,11 @@ func hopText(h *normalize.Hop) string {
 	}
 	mfa := cmp.Or(h.MFA, normalize.MFAUnknown)
 	parts = append(parts, "MFA "+strings.ReplaceAll(string(mfa), "_", " "))
-	parts = append(parts, "linked by "+linkText(h))
+	linked := "linked by "
+	if h.Proof == lineage.ProofLikely {
+		linked = "likely, by "
+	}
+	parts = append(parts, linked+linkText(h))
 	return strings.Join(parts, ", ")
 }
 
@@ -163,7 +206,15 @@ func linkText(h *normalize.Hop) string {
 	case "session":
 		return "session name and time"
 	case "assumed_by":
-		return "the user id in assumed_by"
+		return "the id in assumed_by"
+	case "on_behalf_of":
+		return "the user id in onBehalfOf"
+	case "sign_in":
+		return "the console login's name and time"
+	case "subject":
+		return "the token's subject"
+	case "name":
+		return "name and time"
 	case "record":
 		return "the record itself"
 	}

@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/tracewarden/tracewarden/internal/alert"
 	"github.com/tracewarden/tracewarden/internal/eventcodec"
 	"github.com/tracewarden/tracewarden/internal/eventfield"
 	"github.com/tracewarden/tracewarden/internal/lineage"
@@ -38,7 +39,8 @@ type caller struct {
 	// identity holds only the fields of an event that attribution reads. Its time is the caller's latest.
 	identity normalize.Event
 	activity Activity
-	// asked is set if the event that was asked for by id is this caller's, or handed out its session.
+	// asked is set if the event that was asked for by id is this caller's, or handed out
+	// its session, or if the caller made the key that was asked for.
 	asked bool
 }
 
@@ -61,7 +63,7 @@ func (t *Tracer) Add(e *normalize.Event) {
 
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	asked := e.ID == t.who
+	asked := e.ID == t.who || e.CreatedKey == t.who
 	if grantsRoleSession(e) {
 		// A session is worth showing even if it was never used.
 		session := t.grantedCaller(e)
@@ -79,6 +81,7 @@ func (t *Tracer) Add(e *normalize.Event) {
 		Console:    e.Console,
 		Principal:  e.Principal,
 		Delegation: e.Delegation,
+		Credential: normalize.Credential{SignIn: e.Credential.SignIn},
 	}
 	c := t.caller(&identity, e.Time)
 	if asked {
@@ -150,35 +153,61 @@ func (t *Tracer) Trees() []*Node {
 		c := t.callers[key]
 		attributed := c.identity
 		t.graph.Attribute(&attributed)
-		if c.asked || t.matches(&attributed) {
-			origins.descend(&attributed).absorb(&attributed.Principal, &c.activity)
+		if !c.asked && !t.matches(&attributed) {
+			continue
 		}
+		root := origins.rootOf(&attributed)
+		t.addMaker(root, &attributed)
+		used := len(c.activity.operations) > 0
+		root.descend(&attributed, used).absorb(&attributed.Principal, &c.activity)
 	}
 	return origins.finish()
 }
 
+// addMaker tells a root who made the key with which the way to an attributed event's principal began.
+func (t *Tracer) addMaker(root *Node, e *normalize.Event) {
+	key := eventfield.Actor(e).AccessKeyID
+	if len(e.Upstream) > 0 {
+		key = e.Upstream[0].From.AccessKeyID
+	}
+	if slices.ContainsFunc(root.MadeBy, func(known *KeyMaking) bool { return known.Key == key }) {
+		return
+	}
+	if making := t.graph.KeyMaking(key); making != nil {
+		logged := alert.KeyMakingOf(making)
+		t.graph.Attribute(making)
+		who := strings.TrimSuffix(alert.Who(making), ",")
+		root.MadeBy = append(root.MadeBy, &KeyMaking{KeyMaking: logged, Who: who})
+	}
+}
+
 // matches reports whether what was asked for is an attributed event's principal, or a caller or grant on the way to it.
 func (t *Tracer) matches(e *normalize.Event) bool {
-	if t.names(&e.Principal) {
-		return true
-	}
-	for i := range e.Chain {
-		hop := &e.Chain[i]
-		if t.names(&hop.From) || hop.EventID == t.who {
-			return true
-		}
-	}
-	return false
+	leadsFrom := func(hop normalize.Hop) bool { return t.names(&hop.From) || hop.EventID == t.who }
+	return t.names(&e.Principal) || e.Credential.SignIn == t.who ||
+		slices.ContainsFunc(e.Chain, leadsFrom) || slices.ContainsFunc(e.Upstream, leadsFrom)
 }
 
 // names reports whether what was asked for is one of a principal's names, in any case, or exactly one of its ids.
 func (t *Tracer) names(p *normalize.Principal) bool {
-	for _, name := range [...]string{p.Name, p.Role, p.Session, p.SourceIdentity} {
+	for _, name := range [...]string{p.Name, p.Role, p.Session, p.SourceIdentity, p.HolderName} {
 		if strings.EqualFold(name, t.who) {
 			return true
 		}
 	}
-	return t.who == p.AccessKeyID || t.who == p.URN || t.who == p.ID || t.namesRoleOf(p)
+	ids := [...]string{p.AccessKeyID, p.URN, p.ID, p.OnBehalfOf}
+	return slices.Contains(ids[:], t.who) || t.namesRoleOf(p) || t.namesPartOfHolder(p)
+}
+
+// namesPartOfHolder reports whether what was asked for is a pod's name or namespace, or a pipeline's repository.
+func (t *Tracer) namesPartOfHolder(p *normalize.Principal) bool {
+	switch p.Holder {
+	case normalize.HolderPod:
+		return slices.Contains(strings.Split(p.HolderName, "/"), t.who)
+	case normalize.HolderPipeline:
+		return strings.Contains(t.who, "/") && slices.Contains(strings.Split(p.HolderName, ":"), t.who)
+	}
+	return false
 }
 
 // namesRoleOf reports whether what was asked for is the ARN of a principal's role, or the URN of its agency.

@@ -5,7 +5,12 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
+	"github.com/tracewarden/tracewarden/internal/alert"
+	"github.com/tracewarden/tracewarden/internal/cloud"
+	"github.com/tracewarden/tracewarden/internal/eventfield"
+	"github.com/tracewarden/tracewarden/internal/lineage"
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
@@ -17,6 +22,8 @@ type Node struct {
 	Hop *normalize.Hop `json:"hop,omitempty"`
 	// Gap, on a root, says why the logs do not show who is behind it.
 	Gap string `json:"gap,omitempty"`
+	// MadeBy, on a root, says who made the long-term keys that it used, as far as the logs show.
+	MadeBy []*KeyMaking `json:"made_by,omitempty"`
 	// Activity is nil for a node that is shown only to explain those below it.
 	Activity *Activity `json:"activity,omitempty"`
 	// Sessions are those that the node took on, oldest first.
@@ -24,6 +31,15 @@ type Node struct {
 
 	// children holds the sessions while the tree is being built.
 	children nodeSet
+	// hopUsed is set if Hop is that of some call, and not just of a session that was handed out.
+	hopUsed bool
+}
+
+// A KeyMaking is the call that made a long-term key. Its caller need not be who holds the key.
+type KeyMaking struct {
+	alert.KeyMaking
+	// Who is the caller in words, with whoever is behind it.
+	Who string `json:"who"`
 }
 
 // A nodeSet holds the roots, or the children of one node, each under a key made by nodeKey.
@@ -33,45 +49,78 @@ type nodeSet map[string]*Node
 func nodeKey(parts ...string) string { return fmt.Sprintf("%q", parts) }
 
 // node returns the node under a key. If there is none, it adds one for the principal.
-func (set nodeSet) node(key, cloud string, p *normalize.Principal) *Node {
+func (set nodeSet) node(key, cloudName string, p *normalize.Principal) *Node {
 	n := set[key]
 	if n == nil {
-		n = &Node{Cloud: cloud, Principal: *p, children: nodeSet{}}
+		n = &Node{Cloud: cloudName, Principal: *p, children: nodeSet{}}
 		set[key] = n
 	}
 	return n
 }
 
-// descend follows an attributed event's chain from a root in the set, and returns the node of the event's principal.
-// It adds the nodes that are missing on the way.
-func (set nodeSet) descend(e *normalize.Event) *Node {
-	root := e.Principal
-	if len(e.Chain) > 0 {
-		root = e.Origin
+// rootOf returns the node of the first principal on the way to an attributed event's, and adds it if it is missing.
+func (set nodeSet) rootOf(e *normalize.Event) *Node {
+	root := *eventfield.Actor(e)
+	cloudName := e.Cloud
+	gap := e.Gap
+	if len(e.Upstream) > 0 {
+		root = e.Upstream[0].From
+		cloudName = e.Upstream[0].Cloud
+		gap = lineage.GapBefore(&root)
 	}
-	if root.Kind == normalize.KindService && root.Role == "" {
+	identity := cloud.Of(cloudName).Identity(&root)
+	switch {
+	case root.Role != "":
+	case root.Kind == normalize.KindService:
 		// Only some of a service's records have an account, and all belong to one node.
+		// The pods and servers for which it takes on roles are told apart.
 		root.Account = ""
+		identity += " " + root.HolderName
+	case root.Kind == normalize.KindSSO:
+		// The portal, the provider's grants and the role sessions all name one person.
+		root.Account = ""
+		identity = strings.ToLower(identity)
+	case root.Kind == normalize.KindFederated:
+		identity = strings.ToLower(identity)
 	}
-	rootKey := nodeKey(e.Cloud, root.Account, root.Role, root.Session, cmp.Or(root.Name, root.ID), e.Gap)
-	n := set.node(rootKey, e.Cloud, &root)
-	n.Gap = e.Gap
+	n := set.node(nodeKey(cloudName, root.Account, root.Role, root.Session, identity, gap), cloudName, &root)
+	n.Gap = gap
+	return n
+}
 
-	for i := range e.Chain {
-		hop := &e.Chain[i]
+// descend follows an attributed event's hops from its root, and returns the node of the event's principal.
+// It adds the nodes that are missing on the way. Used says whether the principal made any call.
+func (n *Node) descend(e *normalize.Event, used bool) *Node {
+	hops := slices.Concat(e.Upstream, e.Chain)
+	for i := range hops {
+		hop := &hops[i]
 		// A hop's session is the caller of the next hop, or in the end of the event itself.
 		session := &e.Principal
-		if i+1 < len(e.Chain) {
-			session = &e.Chain[i+1].From
+		cloudName := e.Cloud
+		if i+1 < len(hops) {
+			session = &hops[i+1].From
+			cloudName = cmp.Or(hops[i+1].Cloud, e.Cloud)
 		}
 		key := nodeKey(hop.EventID, hop.Time.String(), hop.To.URN, hop.To.Role, hop.To.AccessKeyID)
-		n = n.children.node(key, e.Cloud, session)
-		// The name of the strongest link, "access_key", sorts first.
-		if n.Hop == nil || hop.Link < n.Hop.Link {
-			n.Hop = hop
+		if i+1 == len(e.Upstream) { // No event stands for the step from one cloud into another.
+			key = nodeKey(cloudName, session.Role, session.Session, session.Name)
+		} else {
+			hop.Cloud = "" // The hop lies within the node's own cloud.
 		}
+		n = n.children.node(key, cloudName, session)
+		n.offerHop(hop, used)
 	}
 	return n
+}
+
+// offerHop keeps the weakest link that any of a session's calls rests on.
+func (n *Node) offerHop(hop *normalize.Hop, used bool) {
+	firstUse := used && !n.hopUsed
+	weaker := n.Hop != nil && used == n.hopUsed && lineage.Weaker(hop.Link, n.Hop.Link)
+	if n.Hop == nil || firstUse || weaker {
+		n.Hop = hop
+		n.hopUsed = used
+	}
 }
 
 // absorb adds what one caller did to the node.
@@ -94,6 +143,7 @@ func (set nodeSet) finish() []*Node {
 		if n.Activity != nil {
 			n.Activity.finish()
 		}
+		slices.SortFunc(n.MadeBy, func(a, b *KeyMaking) int { return cmp.Compare(a.Key, b.Key) })
 		n.Sessions = n.children.finish()
 		slices.SortStableFunc(n.Sessions, func(a, b *Node) int { return a.Hop.Time.Compare(b.Hop.Time) })
 		nodes = append(nodes, n)
