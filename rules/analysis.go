@@ -56,6 +56,7 @@ func (a *analysis) analyse(r *Rule) error {
 			return fmt.Errorf("%s: match is a set: write `match contains {} if { ... }`", place(d.Location))
 		}
 		a.checkMatchMembers(d)
+		r.highestOwn = max(r.highestOwn, a.highestOwnSeverity(d))
 		if givesKey(d) {
 			r.Group.Keyed = true
 		}
@@ -86,7 +87,7 @@ func (a *analysis) checkMatchMembers(d *ast.Rule) {
 	}
 	for _, key := range literal.Keys() {
 		name, isString := key.Value.(ast.String)
-		if isString && new(Match).member(string(name)) == nil {
+		if isString && !isMember(string(name)) {
 			a.report(d.Location, unknownMember(string(name)))
 		}
 	}

@@ -29,7 +29,7 @@ type Options struct {
 	Tuning map[string]Tuning
 	// Only, if not empty, disables all rules but these.
 	Only []string
-	// MinSeverity disables the rules below it.
+	// MinSeverity disables the rules whose matches cannot reach it, and becomes each rule's MinSeverity.
 	MinSeverity Severity
 	// Timeout limits one rule on one event. The default is two seconds.
 	Timeout time.Duration
@@ -102,7 +102,7 @@ func Load(o Options) (*Set, error) {
 	if err := s.compile(tree, o.TrustedAccounts); err != nil {
 		return nil, err
 	}
-	if err := s.analyse(tree); err != nil {
+	if err := s.analyse(tree, o.MinSeverity); err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -135,7 +135,7 @@ func (s *Set) compile(tree *sourceTree, trustedAccounts []string) error {
 }
 
 // analyse examines every compiled rule, disabled ones too, and indexes their routes and helpers.
-func (s *Set) analyse(tree *sourceTree) error {
+func (s *Set) analyse(tree *sourceTree, minSeverity Severity) error {
 	tables, err := readTables(tree.data["operations"])
 	if err != nil {
 		return err
@@ -146,6 +146,7 @@ func (s *Set) analyse(tree *sourceTree) error {
 		if err := a.analyse(r); err != nil {
 			errs = append(errs, err)
 		}
+		r.applyMinSeverity(minSeverity)
 	}
 	if len(errs) > 0 {
 		return errors.Join(errs...)

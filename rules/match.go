@@ -24,10 +24,12 @@ type Match struct {
 	Detail string
 	// Note, if set, has the event counted under this text instead of alerted on.
 	Note string
+	// Severity is what the match itself sets, or zero. [Rule.SeverityOf] gives the severity that counts.
+	Severity Severity
 }
 
-// member returns the field that has this name in Rego, or nil.
-func (m *Match) member(name string) *string {
+// textMember returns the string field that has this name in Rego, or nil.
+func (m *Match) textMember(name string) *string {
 	switch name {
 	case "key":
 		return &m.Key
@@ -44,7 +46,21 @@ func (m *Match) member(name string) *string {
 }
 
 func unknownMember(name string) error {
-	return fmt.Errorf("a match has no member %q; it may have key, distinct, step, detail and note", name)
+	return fmt.Errorf("a match has no member %q; it may have key, distinct, step, detail, note and severity", name)
+}
+
+func isMember(name string) bool { return name == severityMember || new(Match).textMember(name) != nil }
+
+func (m *Match) setMember(name, value string) error {
+	if name == severityMember {
+		return m.Severity.UnmarshalText([]byte(value))
+	}
+	member := m.textMember(name)
+	if member == nil {
+		return unknownMember(name)
+	}
+	*member = value
+	return nil
 }
 
 func (r *Rule) decodeMatch(element *ast.Term) (Match, error) {
@@ -54,12 +70,7 @@ func (r *Rule) decodeMatch(element *ast.Term) (Match, error) {
 	}
 	var m Match
 	err := object.Iter(func(key, value *ast.Term) error {
-		member := m.member(plainText(key))
-		if member == nil {
-			return unknownMember(plainText(key))
-		}
-		*member = plainText(value)
-		return nil
+		return m.setMember(plainText(key), plainText(value))
 	})
 	if err != nil {
 		return Match{}, err

@@ -31,6 +31,13 @@ type Rule struct {
 	File     string   `json:"file"`
 	// Tables are those of data.operations that lead to the rule.
 	Tables []string `json:"tables,omitempty"`
+	// MinSeverity is that of [Options]. A group of matches that are all below it raises no alert.
+	MinSeverity Severity `json:"-"`
+
+	// untuned is the severity in the metadata if Severity is tuned, and otherwise zero.
+	untuned Severity
+	// highestOwn is the highest severity that a match can set, or zero if none sets any.
+	highestOwn Severity
 
 	// number is the rule's place in its set, and stands for it in the memo's keys.
 	number int

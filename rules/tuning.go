@@ -16,7 +16,8 @@ import (
 
 // Tuning changes one rule without editing it. Zero values change nothing.
 type Tuning struct {
-	Enabled  *bool    `yaml:"enabled"`
+	Enabled *bool `yaml:"enabled"`
+	// Severity replaces the rule's, and no match is higher; see [Rule.SeverityOf].
 	Severity Severity `yaml:"severity"`
 	// Threshold replaces the group's count or distinct, or the count of a sequence's first step.
 	Threshold int `yaml:"threshold"`
@@ -26,7 +27,7 @@ type Tuning struct {
 	Settings map[string]any `yaml:"settings"`
 }
 
-// configure applies Tuning, then Only, which overrides Tuning.Enabled, and then MinSeverity.
+// configure applies Tuning, and then Only, which overrides Tuning.Enabled.
 func (s *Set) configure(o Options) error {
 	for _, id := range slices.Sorted(maps.Keys(o.Tuning)) {
 		if err := s.tune(id, o.Tuning[id]); err != nil {
@@ -42,9 +43,6 @@ func (s *Set) configure(o Options) error {
 		if len(o.Only) > 0 {
 			r.Disabled = !slices.Contains(o.Only, r.ID)
 		}
-		if r.Severity < o.MinSeverity {
-			r.Disabled = true
-		}
 	}
 	return nil
 }
@@ -58,6 +56,7 @@ func (s *Set) tune(id string, t Tuning) error {
 		r.Disabled = !*t.Enabled
 	}
 	if t.Severity != 0 {
+		r.untuned = r.Severity
 		r.Severity = t.Severity
 	}
 	if t.Window != 0 {

@@ -56,7 +56,7 @@ content. The summary goes to stderr.`,
 	s.config.addElasticsearch(cmd)
 	choiceFlag(cmd, cmd.Flags(), &s.format, "format", "print alerts as", output.Formats()...)
 	severityFlag(cmd, &s.failOn, "fail-on", "exit with 1 if an alert is at least low|medium|high|critical")
-	severityFlag(cmd, &s.minSeverity, "min-severity", "run only the rules of at least this severity")
+	severityFlag(cmd, &s.minSeverity, "min-severity", "report only the alerts of at least this severity")
 	timeFlags(cmd, &s.since, &s.until)
 	s.config.addRuleChoice(cmd, &s.only, "run only the rules with these `ids`")
 	cmd.Flags().StringVar(&s.undelivered, "undelivered", undeliveredFile,
@@ -129,7 +129,7 @@ func (s *scan) run(cmd *cobra.Command, paths []string) error {
 	}
 	problems.note(s.ruleFailures(&stats))
 	problems.note(s.outcome(ctx, &stats))
-	if s.failOn > 0 && len(groups) > 0 && groups[0].Rule.Severity >= s.failOn { // The worst comes first.
+	if s.failOn > 0 && len(groups) > 0 && groups[0].Severity >= s.failOn { // The worst comes first.
 		problems.note(exitFailOn)
 	}
 	return problems.err

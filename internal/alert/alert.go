@@ -23,13 +23,14 @@ const (
 // New reports a group. The result depends on the group alone.
 func New(g *correlate.Group) *Alert {
 	leading := leadingEvidence(g)
+	subjectAt := Subject(g)
 	events := make([]Evidence, 0, len(g.Evidence))
-	// The alert's principal and source are those of the first event, and its message tells of the leading one.
-	var first, lead, e normalize.Event
+	// The alert's principal and source are those of its subject, and its message tells of the leading one.
+	var subject, lead, e normalize.Event
 	for i, kept := range g.Evidence {
 		kept.Event.UnpackTrusted(&e)
-		if i == 0 {
-			first = e
+		if i == subjectAt {
+			subject = e
 		}
 		if i == leading {
 			lead = e
@@ -48,51 +49,26 @@ func New(g *correlate.Group) *Alert {
 		ECS:       ecsFields{Version: ecsVersion},
 		Event:     eventOf(g, &lead),
 		Rule:      ruleFields{ID: rule.ID, Name: rule.Title, Description: rule.Description, Ruleset: "tracewarden"},
-		Cloud:     cloudOf(&first),
-		User:      usersOf(&first),
-		Source:    sourceFields{Address: first.Source.Address, IP: first.Source.IP},
-		UserAgent: userAgentFields{Original: first.Source.UserAgent},
+		Cloud:     cloudOf(&subject),
+		User:      usersOf(&subject),
+		Source:    sourceFields{Address: subject.Source.Address, IP: subject.Source.IP},
+		UserAgent: userAgentFields{Original: subject.Source.UserAgent},
 		Related:   relatedFields{User: g.Users, IP: onlyIPs(g.Addresses)},
 		Threat:    threatOf(rule.Attack),
 		Tracewarden: ownFields{
 			Version:   formatVersion,
 			Revision:  g.Revision,
-			Severity:  rule.Severity,
+			Severity:  g.Severity,
 			Count:     g.Count,
 			Distinct:  g.Distinct,
-			Principal: first.Principal,
-			Lineage:   first.Lineage,
+			Principal: subject.Principal,
+			Lineage:   subject.Lineage,
 			Actions:   g.Actions,
 			Events:    events,
 			NextSteps: rule.Next,
 		},
 		Slot: g.Slot,
 	}
-}
-
-// leadingEvidence returns the position of the event that the message tells of. That is the first, or
-// in a sequence the first of the last stage that comes after one of the first stage.
-func leadingEvidence(g *correlate.Group) int {
-	stages := g.Rule.Group.Sequence
-	if len(stages) == 0 {
-		return 0
-	}
-	firstStage := stages[0]
-	lastStage := stages[len(stages)-1]
-	begun := false
-	leading := 0
-	for i, e := range g.Evidence {
-		if firstStage[e.Step] > 0 {
-			begun = true
-		}
-		if lastStage[e.Step] > 0 {
-			leading = i
-			if begun {
-				break
-			}
-		}
-	}
-	return leading
 }
 
 func evidenceOf(e *normalize.Event, at input.Place) Evidence {
@@ -122,7 +98,7 @@ func eventOf(g *correlate.Group, lead *normalize.Event) eventFields {
 	if lead.Category != normalize.CategoryAPI {
 		categories = append(categories, "authentication")
 	}
-	score := scoreOf(g.Rule.Severity)
+	score := scoreOf(g.Severity)
 	return eventFields{
 		Kind:      "alert",
 		ID:        g.ID,

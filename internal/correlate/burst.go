@@ -21,6 +21,8 @@ type Group struct {
 	summary
 	ID   string
 	Rule *rules.Rule
+	// Severity is the highest of the matches.
+	Severity rules.Severity
 	// Slot is the start of the first window. Unlike First, it is fixed by the id.
 	Slot time.Time
 	// Count is the number of distinct events, and Distinct that of the values the rule counts.
@@ -75,7 +77,7 @@ func (w *window) burstStart() *window {
 	return w.series.windows[w.slot-sinceCut]
 }
 
-// group returns nil if the burst does not meet its rule's threshold.
+// group returns nil if the burst does not meet its rule's threshold, or is below the minimum severity.
 func (b burst) group() *Group {
 	start := b[0]
 	rule := start.series.rule
@@ -93,7 +95,11 @@ func (b burst) group() *Group {
 	}
 	g := &Group{ID: start.alertID(), Rule: rule, Slot: start.startTime(), Count: count, Distinct: distinct}
 	for _, w := range b {
-		g.merge(&w.summary)
+		g.merge(rule, &w.summary)
+	}
+	g.rate()
+	if g.Severity < rule.MinSeverity {
+		return nil
 	}
 	g.Revision = int64(b.records(count))<<detailBits | int64(min(g.detail(), 1<<detailBits-1))
 	return g

@@ -26,7 +26,7 @@ func (t *StreamTable) Size() int { return t.bytes }
 func (t *StreamTable) measure(w *window) {
 	size := windowOverhead + len(w.series.name)
 	size += occurrenceOverhead * (len(w.seen) + len(w.occurrences) + w.phases.size())
-	for _, e := range w.Evidence {
+	for _, e := range w.allEvidence() {
 		size += evidenceOverhead + e.textBytes()
 	}
 	for _, text := range slices.Concat(w.Users, w.Addresses, w.Actions) {

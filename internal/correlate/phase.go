@@ -5,23 +5,30 @@ import (
 	"maps"
 
 	"github.com/cespare/xxhash/v2"
-
-	"github.com/tracewarden/tracewarden/normalize"
 )
 
 // A phase is one of the several records that an operation can have, such as the start and the end of a long
 // one, or two accounts' copies. The operation counts once, but each phase can widen its alert's span or replace its
 // evidence. So phases are counted too, and each further one raises the alert's revision.
+//
+// A record that matches with several severities is a phase for each, since each can change the alert too.
 type phase struct {
 	op     uint64
 	record uint64 // a hash that is the same for duplicates
 }
 
-func phaseOf(e *normalize.Event, op uint64) phase {
+// mayHavePhases is false if the match's operation has just one record, of one severity.
+func (m *Match) mayHavePhases() bool { return m.Event.SharedID != "" || m.Rule.MaySetSeverity() }
+
+func phaseOf(m *Match, op uint64) phase {
+	e := m.Event
 	var buffer [128]byte
 	b := binary.LittleEndian.AppendUint64(buffer[:0], uint64(e.Time.UnixMicro()))
 	b = append(b, e.Outcome...)
 	b = append(b, e.ID...)
+	if m.Severity != 0 { // Phases are stored, so the hash of one without a severity must not change.
+		b = append(b, byte(m.Severity))
+	}
 	return phase{op: op, record: xxhash.Sum64(b)}
 }
 

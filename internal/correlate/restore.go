@@ -75,14 +75,15 @@ func (w *window) restoreEvidence(part uint64, value []byte) error {
 	if err := packed.Unpack(&e); err != nil {
 		return err
 	}
-	w.keep(&Evidence{
-		Event:  packed,
-		Step:   stored.Step,
-		Detail: stored.Detail,
-		At:     stored.At,
-		time:   e.Time.UnixMicro(),
-		op:     stored.Operation,
-		part:   part,
+	w.keep(w.series.rule, &Evidence{
+		Event:       packed,
+		Step:        stored.Step,
+		Detail:      stored.Detail,
+		At:          stored.At,
+		OwnSeverity: stored.Severity,
+		time:        e.Time.UnixMicro(),
+		op:          stored.Operation,
+		part:        part,
 	})
 	w.tracked.evidenceParts = append(w.tracked.evidenceParts, part)
 	w.tracked.lastEvidence = part
@@ -106,8 +107,9 @@ func (w *window) restorePhases(part []byte) error {
 	})
 }
 
-// makeUpForLostPhase is for a window of state version 1, which counted operations and kept no phases.
-// It adds one for the record that was counted then, so that the next record still raises the revision.
+// makeUpForLostPhase is for a window that counted an operation and kept no phase of it: one of state
+// version 1, or one from before its rule set severities. It adds a phase for the record that was
+// counted then, so that the next record still raises the revision.
 func (t *StreamTable) makeUpForLostPhase(w *window, op uint64) {
 	if _, known := w.phases.first[op]; known {
 		return

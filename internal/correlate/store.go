@@ -7,6 +7,7 @@ import (
 
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/internal/state"
+	"github.com/tracewarden/tracewarden/rules"
 )
 
 // A window is stored in entries of bounded size, so that a match rewrites little: the window
@@ -35,6 +36,8 @@ type storedEvidence struct {
 	Detail    string      `json:"detail,omitempty"`
 	At        input.Place `json:"at"`
 	Operation uint64      `json:"operation"`
+	// Severity is absent if the match set none.
+	Severity rules.Severity `json:"severity,omitempty"`
 }
 
 // A storedList is the stored form of a list that only grows. Each item is a fixed number of 64-bit words.
@@ -115,13 +118,20 @@ func (t *StreamTable) save(w *window) {
 // saveEvidence stores the evidence that is new, and deletes what it has displaced.
 func (t *StreamTable) saveEvidence(w *window) {
 	tracked := w.tracked
-	parts := make([]uint64, len(w.Evidence))
-	for i, e := range w.Evidence {
+	evidence := w.allEvidence()
+	parts := make([]uint64, len(evidence))
+	for i, e := range evidence {
 		if e.part == 0 {
 			tracked.lastEvidence++
 			e.part = tracked.lastEvidence
-			stored := storedEvidence{Event: []byte(e.Event), Step: e.Step, Detail: e.Detail, At: e.At, Operation: e.op}
-			t.changes.PutJSON(tracked.evidenceKey(e.part), stored)
+			t.changes.PutJSON(tracked.evidenceKey(e.part), storedEvidence{
+				Event:     []byte(e.Event),
+				Step:      e.Step,
+				Detail:    e.Detail,
+				At:        e.At,
+				Operation: e.op,
+				Severity:  e.OwnSeverity,
+			})
 		}
 		parts[i] = e.part
 	}

@@ -79,7 +79,7 @@ func (t *StreamTable) Add(m *Match) {
 	afterWasStart := after != nil && (empty || !w.joins(after))
 
 	op := eventfield.Operation(m.Event)
-	if w.tracked.restored && m.Event.SharedID != "" && m.Note == "" {
+	if w.tracked.restored && m.mayHavePhases() && m.Note == "" {
 		t.makeUpForLostPhase(w, op)
 	}
 	added := t.table.addTo(w, m, op)

@@ -11,10 +11,11 @@ import (
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/internal/printable"
 	"github.com/tracewarden/tracewarden/normalize"
+	"github.com/tracewarden/tracewarden/rules"
 )
 
 const (
-	// maxEvidence is how many of its earliest events a group keeps, for each step.
+	// maxEvidence is how many events a group shows for each step: the earliest, and always the worst.
 	maxEvidence = 5
 	// maxRelated is how many users, addresses and actions a group lists.
 	maxRelated = 20
@@ -29,6 +30,8 @@ type Evidence struct {
 	Step   string
 	Detail string
 	At     input.Place
+	// OwnSeverity is what the match set, or zero. It is kept untuned, so that a new configuration applies to it.
+	OwnSeverity rules.Severity
 
 	time int64 // in microseconds
 	op   uint64
@@ -46,9 +49,19 @@ func (a *Evidence) compare(b *Evidence) int {
 		cmp.Compare(b.textBytes(), a.textBytes()),
 		cmp.Compare(a.Event, b.Event),
 		cmp.Compare(a.Detail, b.Detail),
+		cmp.Compare(b.OwnSeverity, a.OwnSeverity),
 		cmp.Compare(a.At.File, b.At.File),
 		cmp.Compare(a.At.Record, b.At.Record),
 	)
+}
+
+// before reports whether the evidence sorts before any of that time and operation.
+func (a *Evidence) before(at int64, op uint64) bool {
+	return a.time < at || (a.time == at && a.op < op)
+}
+
+func (a *Evidence) sameButForPlace(b *Evidence) bool {
+	return a.Event == b.Event && a.Detail == b.Detail && a.OwnSeverity == b.OwnSeverity
 }
 
 func (a *Evidence) textBytes() int { return len(a.Event) + len(a.Detail) }
@@ -59,6 +72,8 @@ type summary struct {
 	First, Last time.Time
 	// Evidence is in order of time.
 	Evidence []*Evidence
+	// worst has, for each step, its first match of the highest severity.
+	worst []*Evidence
 	// Users, Addresses and Actions are the first few in sorted order.
 	Users, Addresses, Actions []string
 }
@@ -76,19 +91,21 @@ func (s *summary) describe(m *Match, op uint64) bool {
 	moreRelated := s.relatedCount() != before
 
 	at := e.Time.UnixMicro()
-	if s.evidenceBefore(m.Step, at, op) == maxEvidence { // This spares most events from being packed.
+	tooLate := s.evidenceBefore(m.Step, at, op) == maxEvidence
+	if tooLate && !s.mayBeWorst(m, at, op) { // This spares most events from being packed.
 		return moreRelated
 	}
 	var buffer [2048]byte
 	place := m.At
 	place.File = unique.Make(place.File).Value() // It may point into a large buffer.
-	newEvidence := s.keep(&Evidence{
-		Event:  eventcodec.Packed(appendShown(buffer[:0], e)),
-		Step:   m.Step,
-		Detail: printable.Clip(m.Detail, MaxTextBytes),
-		At:     place,
-		time:   at,
-		op:     op,
+	newEvidence := s.keep(m.Rule, &Evidence{
+		Event:       eventcodec.Packed(appendShown(buffer[:0], e)),
+		Step:        m.Step,
+		Detail:      printable.Clip(m.Detail, MaxTextBytes),
+		At:          place,
+		OwnSeverity: m.Severity,
+		time:        at,
+		op:          op,
 	})
 	return newEvidence || moreRelated
 }
@@ -96,8 +113,7 @@ func (s *summary) describe(m *Match, op uint64) bool {
 // evidenceBefore counts a step's evidence that sorts before an event.
 func (s *summary) evidenceBefore(step string, at int64, op uint64) (n int) {
 	for _, kept := range s.Evidence {
-		earlier := kept.time < at || (kept.time == at && kept.op < op)
-		if earlier && kept.Step == step {
+		if kept.before(at, op) && kept.Step == step {
 			n++
 		}
 	}
@@ -113,16 +129,23 @@ func appendShown(b []byte, e *normalize.Event) []byte {
 	return eventcodec.AppendClipped(b, &shown, MaxTextBytes)
 }
 
-// keep adds evidence, of which each step has its earliest few, and one for each operation.
+// keep adds evidence if it is among the earliest or is the worst. It reports whether either may have changed.
+func (s *summary) keep(rule *rules.Rule, e *Evidence) bool {
+	early := s.keepIfEarly(e)
+	worst := s.keepIfWorst(rule, e)
+	return early || worst
+}
+
+// keepIfEarly adds evidence, of which each step has its earliest few, and one for each operation.
 // It reports whether the evidence may have changed in more than its place.
-func (s *summary) keep(e *Evidence) bool {
+func (s *summary) keepIfEarly(e *Evidence) bool {
 	sameOperation := func(kept *Evidence) bool { return kept.op == e.op && kept.Step == e.Step }
 	if i := slices.IndexFunc(s.Evidence, sameOperation); i >= 0 {
 		known := s.Evidence[i]
 		if known.compare(e) <= 0 {
 			return false
 		}
-		if known.Event == e.Event && known.Detail == e.Detail {
+		if known.sameButForPlace(e) {
 			known.At = e.At
 			return false
 		}
@@ -151,14 +174,17 @@ func (s *summary) widen(first, last time.Time) {
 	}
 }
 
-func (s *summary) merge(other *summary) {
+func (s *summary) merge(rule *rules.Rule, other *summary) {
 	s.widen(other.First, other.Last)
 	if s.Evidence == nil {
 		s.Evidence = slices.Clone(other.Evidence)
 	} else {
 		for _, e := range other.Evidence {
-			s.keep(e)
+			s.keepIfEarly(e)
 		}
+	}
+	for _, e := range other.worst {
+		s.keepIfWorst(rule, e)
 	}
 	s.Users = union(s.Users, other.Users)
 	s.Addresses = union(s.Addresses, other.Addresses)

@@ -109,8 +109,8 @@ func (t *Table) Notes() map[string]int {
 	return maps.Clone(t.notes)
 }
 
-// Find returns the group that an added match is in. If that is below its rule's
-// threshold, the group is nil, and nearby is how many events its burst has.
+// Find returns the group that an added match is in. If that is below its rule's threshold
+// or minimum severity, the group is nil, and nearby is how many events its burst has.
 func (t *Table) Find(m *Match) (g *Group, nearby int) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
@@ -129,7 +129,7 @@ func (t *Table) Find(m *Match) (g *Group, nearby int) {
 	return b.group(), nearby
 }
 
-// Groups returns every group that meets its rule's threshold, worst first, then oldest first.
+// Groups returns every group that raises an alert, worst first, then oldest first.
 func (t *Table) Groups() []*Group {
 	t.mu.Lock()
 	defer t.mu.Unlock()
@@ -149,7 +149,7 @@ func (t *Table) Groups() []*Group {
 }
 
 func worstFirst(a, b *Group) int {
-	if order := cmp.Or(cmp.Compare(b.Rule.Severity, a.Rule.Severity), a.First.Compare(b.First)); order != 0 {
+	if order := cmp.Or(cmp.Compare(b.Severity, a.Severity), a.First.Compare(b.First)); order != 0 {
 		return order
 	}
 	return cmp.Or(cmp.Compare(a.Rule.ID, b.Rule.ID), cmp.Compare(a.ID, b.ID))

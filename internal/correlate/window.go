@@ -66,8 +66,8 @@ func (w *window) add(m *Match, op uint64) (added addition) {
 	if m.Note != "" {
 		return added
 	}
-	if e.SharedID != "" { // Any other operation has just one record.
-		added.phase = phaseOf(e, op)
+	if m.mayHavePhases() {
+		added.phase = phaseOf(m, op)
 		added.newPhase = w.phases.insert(added.phase)
 	}
 	added.newDetail = w.describe(m, op)

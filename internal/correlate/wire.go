@@ -23,7 +23,7 @@ const (
 
 var errMatchCutOff = errors.New("a match is cut off")
 
-// AppendWire appends what a table in another process needs of a match, beside its series' name.
+// AppendWire appends what a table in another process needs of a match, beside its series' name and its severity.
 func (m *Match) AppendWire(b []byte) []byte {
 	b = binary.BigEndian.AppendUint64(b, xxhash.Sum64String(m.Distinct))
 	b = appendText(b, m.Step)

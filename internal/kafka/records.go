@@ -41,30 +41,59 @@ type progress struct {
 }
 
 // A record of the matches topic has the name of the match's series as its key. Its value is
-// a byte for the version, the sender's watermark in seconds, and the match's wire form.
+// a byte for the version, the sender's watermark in seconds, and the match's wire form. Version 2
+// has one more byte before the wire form, the match's own severity. A match that sets none is written
+// as version 1, which a worker of an earlier release can read.
 const (
-	matchVersion     = 1
-	matchHeaderBytes = 1 + 8
-	usualMatchBytes  = 1024
+	plainMatchVersion = 1
+	ratedMatchVersion = 2
+	matchHeaderBytes  = 1 + 8
+	usualMatchBytes   = 1024
 )
+
+var errMatchFormat = errors.New("a match is in an unknown format")
 
 func encodeMatch(topic string, m *correlate.Match, watermark time.Time) *kgo.Record {
 	value := make([]byte, 0, usualMatchBytes)
-	value = append(value, matchVersion)
+	value = append(value, plainMatchVersion)
 	value = binary.BigEndian.AppendUint64(value, uint64(watermark.Unix()))
+	if m.Severity != 0 {
+		value[0] = ratedMatchVersion
+		value = append(value, byte(m.Severity))
+	}
 	value = m.AppendWire(value)
 	return &kgo.Record{Topic: topic, Key: m.AppendSeriesName(nil), Value: value}
 }
 
 // decodeMatch unpacks the match's event into e.
 func decodeMatch(set *rules.Set, r *kgo.Record, e *normalize.Event) (correlate.Match, time.Time, error) {
-	if len(r.Value) < matchHeaderBytes || r.Value[0] != matchVersion {
-		return correlate.Match{}, time.Time{}, errors.New("a match is in an unknown format")
+	severity, wire, err := cutMatchHeader(r.Value)
+	if err != nil {
+		return correlate.Match{}, time.Time{}, err
 	}
 	watermark := time.Unix(int64(binary.BigEndian.Uint64(r.Value[1:])), 0).UTC()
-	m, err := correlate.FromWire(set, r.Key, string(r.Value[matchHeaderBytes:]), e)
+	m, err := correlate.FromWire(set, r.Key, string(wire), e)
+	m.Severity = severity
 	m.Position = r.Offset
 	return m, watermark, err
+}
+
+// cutMatchHeader returns a match's own severity, which is zero in version 1, and its wire form.
+func cutMatchHeader(value []byte) (severity rules.Severity, wire []byte, err error) {
+	if len(value) <= matchHeaderBytes {
+		return 0, nil, errMatchFormat
+	}
+	rest := value[matchHeaderBytes:]
+	switch value[0] {
+	case plainMatchVersion:
+		return 0, rest, nil
+	case ratedMatchVersion:
+		severity = rules.Severity(rest[0])
+		if rules.Low <= severity && severity <= rules.Critical {
+			return severity, rest[1:], nil
+		}
+	}
+	return 0, nil, errMatchFormat
 }
 
 // metadataForm is stored with each committed offset. Its number is a [position]'s sent.

@@ -56,7 +56,7 @@ func InputSummary(stats *engine.Stats, files int) []Line {
 func AlertSummary(stats *engine.Stats, groups []*correlate.Group) []Line {
 	bySeverity := map[rules.Severity]int{}
 	for _, g := range groups {
-		bySeverity[g.Rule.Severity]++
+		bySeverity[g.Severity]++
 	}
 	severities := slices.Sorted(maps.Keys(bySeverity))
 	var worstFirst []string

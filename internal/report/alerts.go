@@ -100,24 +100,24 @@ func evidenceOf(g *correlate.Group) []normalize.Event {
 
 // viewAlert describes a group. The events must be those that evidenceOf returns for it.
 func viewAlert(g *correlate.Group, events []normalize.Event) alertView {
-	first := &events[0]
-	where := alert.Place(first)
-	if first.Target.Account != "" {
-		where = alert.Where(first.Cloud, first.Target.Account)
+	subject := &events[alert.Subject(g)]
+	where := alert.Place(subject)
+	if subject.Target.Account != "" {
+		where = alert.Where(subject.Cloud, subject.Target.Account)
 	}
 	v := alertView{
 		ID:        g.ID,
 		Rule:      text(g.Rule.ID),
-		Severity:  g.Rule.Severity,
+		Severity:  g.Severity,
 		Message:   text(alert.New(g).Message),
-		Origin:    viewOrigin(first),
+		Origin:    viewOrigin(subject),
 		Where:     text(where),
 		Start:     g.First,
 		End:       g.Last,
 		Count:     g.Count,
 		Related:   texts(g.Users, g.Addresses, g.Actions),
-		Chain:     viewChain(first),
-		Gap:       text(first.Gap),
+		Chain:     viewChain(subject),
+		Gap:       text(subject.Gap),
 		Exception: exceptionFor(g.Rule, events),
 	}
 	for i, kept := range g.Evidence {

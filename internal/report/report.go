@@ -102,7 +102,7 @@ func (c *Collector) Write(w io.Writer, s *Scan) error {
 	for _, g := range firstOf(s.Groups, maxAlerts) {
 		events := evidenceOf(g)
 		for i := range events {
-			c.blame(&events[i], g.Rule.Severity)
+			c.blame(&events[i], g.Severity)
 		}
 		d.Alerts = append(d.Alerts, viewAlert(g, events))
 		d.Rules[text(g.Rule.ID)] = viewRule(g.Rule)

@@ -38,7 +38,7 @@ func timelineOf(groups []*correlate.Group) timeline {
 	t.Start = roundDown(first, t.Step)
 	t.Columns = t.columnOf(last) + 1
 	for _, g := range groups {
-		severity := g.Rule.Severity.String()
+		severity := g.Severity.String()
 		if t.Counts[severity] == nil {
 			t.Counts[severity] = make([]int, t.Columns)
 		}
