@@ -42,7 +42,7 @@ func (r *Rule) applyMinSeverity(minimum Severity) {
 // highestOwnSeverity returns the highest severity that a definition's match can set, or zero if it sets none.
 // What is computed could be any severity. It reports a severity that is written out and is not one.
 func (a *analysis) highestOwnSeverity(d *ast.Rule) Severity {
-	literal, ok := d.Head.Key.Value.(ast.Object)
+	literal, ok := writtenMatch(d)
 	if !ok {
 		return Critical
 	}
@@ -61,4 +61,18 @@ func (a *analysis) highestOwnSeverity(d *ast.Rule) Severity {
 		}
 	})
 	return cmp.Or(written, computed)
+}
+
+// writtenMatch returns a definition's match if it is written out. The compiler
+// moves one that has references into the body, and leaves a variable in the head.
+func writtenMatch(d *ast.Rule) (literal ast.Object, ok bool) {
+	match := d.Head.Key
+	for _, expr := range d.Body {
+		binds := expr.IsEquality() && !expr.Negated && expr.Operand(0).Equal(d.Head.Key)
+		if binds {
+			match = expr.Operand(1)
+		}
+	}
+	literal, ok = match.Value.(ast.Object)
+	return literal, ok
 }
