@@ -169,7 +169,19 @@ func (x *Explainer) matchOutcome(e *normalize.Event, r *rules.Rule, m rules.Matc
 		const format = "It is in a run of %s that is below the threshold: the rule alerts %s."
 		return fmt.Sprintf(format, output.Count(nearby, "matching event"), Grouping(&r.Group)), false
 	}
-	return "Alert " + group.ID + ": " + alert.New(group).Message, true
+	return "Alert " + group.ID + ": " + alert.New(group).Message + severityNote(group, m), true
+}
+
+// severityNote gives the alert's severity, unless it and the match's are both the rule's.
+func severityNote(g *correlate.Group, m rules.Match) string {
+	severity := g.Rule.SeverityOf(m.Severity)
+	switch {
+	case severity != g.Severity:
+		return fmt.Sprintf(". The alert is %s, and this match is %s.", g.Severity, severity)
+	case severity != g.Rule.Severity:
+		return fmt.Sprintf(". The alert is %s.", g.Severity)
+	}
+	return ""
 }
 
 // missLines lists misses, each with its input values and then its causes indented under it.
