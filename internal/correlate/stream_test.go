@@ -48,6 +48,29 @@ func addAll(table *StreamTable, all []*Match) ([]*Group, []Withdrawal) {
 	return table.Changes()
 }
 
+// readAcrossRestarts returns what a reader holds, who keeps the highest revision of each id.
+func readAcrossRestarts(t *testing.T, set *rules.Set, all []*Match, random *rand.Rand) []*Group {
+	t.Helper()
+	changes := state.Changes{}
+	table := NewStreamTable(set, changes)
+	held := map[string]*Group{}
+	for _, m := range all {
+		groups, withdrawn := addAll(table, []*Match{m})
+		for _, w := range withdrawn {
+			delete(held, w.ID)
+		}
+		for _, g := range groups {
+			if old := held[g.ID]; old == nil || g.Revision > old.Revision {
+				held[g.ID] = g
+			}
+		}
+		if random.IntN(10) == 0 {
+			table = reopen(t, set, changes)
+		}
+	}
+	return slices.Collect(maps.Values(held))
+}
+
 // A reader keeps the highest revision of each id. So it ends with a
 // scan's groups only if every change to a group also raises its revision.
 func TestAReaderEndsWithTheGroupsOfAScanAcrossRestarts(t *testing.T) {
@@ -56,24 +79,8 @@ func TestAReaderEndsWithTheGroupsOfAScanAcrossRestarts(t *testing.T) {
 		for seed := range uint64(40) {
 			random := rand.New(rand.NewPCG(seed, 0))
 			all := randomMatches(random, rule, 80, 300)
-			changes := state.Changes{}
-			table := NewStreamTable(set, changes)
-			held := map[string]*Group{}
-			for _, m := range slices.Concat(all, all[:20]) {
-				groups, withdrawn := addAll(table, []*Match{m})
-				for _, w := range withdrawn {
-					delete(held, w.ID)
-				}
-				for _, g := range groups {
-					if old := held[g.ID]; old == nil || g.Revision > old.Revision {
-						held[g.ID] = g
-					}
-				}
-				if random.IntN(10) == 0 {
-					table = reopen(t, set, changes)
-				}
-			}
-			if diff := gocmp.Diff(texts(groupsOf(all)), texts(slices.Collect(maps.Values(held)))); diff != "" {
+			held := readAcrossRestarts(t, set, slices.Concat(all, all[:20]), random)
+			if diff := gocmp.Diff(texts(groupsOf(all)), texts(held)); diff != "" {
 				t.Fatalf("%s, seed %d:\n%s", group, seed, diff)
 			}
 		}

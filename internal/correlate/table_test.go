@@ -83,10 +83,11 @@ func outline(groups []*Group) string {
 func text(g *Group) string {
 	var evidence []string
 	for _, e := range g.Evidence {
-		evidence = append(evidence, fmt.Sprintf("%q", []string{string(e.Event), e.Step, e.Detail}))
+		parts := []string{string(e.Event), e.Step, e.Detail, e.OwnSeverity.String()}
+		evidence = append(evidence, fmt.Sprintf("%q", parts))
 	}
 	return fmt.Sprintln(
-		g.ID, g.Revision, g.Count, g.Distinct, g.First, g.Last,
+		g.ID, g.Severity, g.Revision, g.Count, g.Distinct, g.First, g.Last,
 		g.Users, g.Addresses, g.Actions, evidence,
 	)
 }

@@ -139,7 +139,9 @@ func messages(records ...[]byte) (batch []input.Message) {
 
 func open(t *testing.T, o Options) *Pipeline {
 	t.Helper()
-	o.Rules = builtIn()
+	if o.Rules == nil {
+		o.Rules = builtIn()
+	}
 	o.Lateness = 10 * time.Minute
 	o.Budget = engine.NewBudget(64)
 	o.Log = zerolog.Nop()
