@@ -80,17 +80,19 @@ func convert(value, out any) error {
 }
 
 // newStore sets data.config, and returns all of the tree's data as OPA reads it.
-func (t *sourceTree) newStore(rules []*Rule, trustedAccounts []string) (storage.Store, error) {
+func (t *sourceTree) newStore(rules []*Rule, o *Options) (storage.Store, error) {
 	settings := map[string]any{}
 	for _, r := range rules {
 		if r.Settings != nil {
 			settings[r.ID] = r.Settings
 		}
 	}
-	if trustedAccounts == nil {
-		trustedAccounts = []string{} // Rego must see an empty array, not null.
+	// Rego must see empty arrays, not null.
+	t.data["config"] = map[string]any{
+		"trusted_accounts":          append([]string{}, o.TrustedAccounts...),
+		"trusted_repository_owners": append([]string{}, o.TrustedRepositoryOwners...),
+		"settings":                  settings,
 	}
-	t.data["config"] = map[string]any{"trusted_accounts": trustedAccounts, "settings": settings}
 	value, err := ast.InterfaceToValue(t.data)
 	if err != nil {
 		return nil, fmt.Errorf("the rules' data: %w", err)

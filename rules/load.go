@@ -25,6 +25,8 @@ type Options struct {
 	Sources []Source
 	// TrustedAccounts becomes data.config.trusted_accounts.
 	TrustedAccounts []string
+	// TrustedRepositoryOwners becomes data.config.trusted_repository_owners.
+	TrustedRepositoryOwners []string
 	// Tuning is by rule id.
 	Tuning map[string]Tuning
 	// Only, if not empty, disables all rules but these.
@@ -99,7 +101,7 @@ func Load(o Options) (*Set, error) {
 	if err := s.configure(o); err != nil {
 		return nil, err
 	}
-	if err := s.compile(tree, o.TrustedAccounts); err != nil {
+	if err := s.compile(tree, &o); err != nil {
 		return nil, err
 	}
 	if err := s.analyse(tree, o.MinSeverity); err != nil {
@@ -109,9 +111,9 @@ func Load(o Options) (*Set, error) {
 }
 
 // compile sets up OPA. The rules must be configured, since their settings become data.
-func (s *Set) compile(tree *sourceTree, trustedAccounts []string) error {
+func (s *Set) compile(tree *sourceTree, o *Options) error {
 	ctx := context.Background()
-	store, err := tree.newStore(s.rules, trustedAccounts)
+	store, err := tree.newStore(s.rules, o)
 	if err != nil {
 		return err
 	}

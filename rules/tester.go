@@ -64,7 +64,7 @@ func Test(ctx context.Context, o Options, t TestOptions) (*TestReport, error) {
 	if err != nil {
 		return nil, err
 	}
-	store, err := tree.newStore(set.rules, o.TrustedAccounts)
+	store, err := tree.newStore(set.rules, &o)
 	if err != nil {
 		return nil, err
 	}

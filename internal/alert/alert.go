@@ -42,6 +42,10 @@ func New(g *correlate.Group) *Alert {
 	}
 	severalActors := slices.ContainsFunc(events, func(e Evidence) bool { return e.Actor != events[0].Actor })
 
+	var madeBy KeyMaking
+	if g.KeyMaking != nil {
+		madeBy = KeyMakingOf(g.KeyMaking)
+	}
 	rule := g.Rule
 	return &Alert{
 		Timestamp: g.First,
@@ -63,6 +67,7 @@ func New(g *correlate.Group) *Alert {
 			Distinct:  g.Distinct,
 			Principal: subject.Principal,
 			Lineage:   subject.Lineage,
+			MadeBy:    madeBy,
 			Actions:   g.Actions,
 			Events:    events,
 			NextSteps: rule.Next,

@@ -35,7 +35,7 @@ func message(g *correlate.Group, lead *normalize.Event, detail string, severalAc
 func fill(placeholder string, g *correlate.Group, lead *normalize.Event, detail string) string {
 	switch placeholder {
 	case "who":
-		return Who(lead)
+		return whoWith(lead, g.KeyMaking)
 	case "did":
 		return Did(lead)
 	case "where":

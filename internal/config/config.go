@@ -18,11 +18,14 @@ import (
 
 // Config is the configuration file. docs/configuration.md describes it.
 type Config struct {
-	TrustedAccounts []string                `yaml:"trusted_accounts"`
-	RuleFolders     []string                `yaml:"rule_folders"`
-	Rules           map[string]rules.Tuning `yaml:"rules"`
-	Exceptions      []exception.Exception   `yaml:"exceptions"`
-	Elasticsearch   elastic.Config          `yaml:"elasticsearch"`
+	TrustedAccounts []string `yaml:"trusted_accounts"`
+	// TrustedRepositoryOwners are those whose pipelines may act in the accounts.
+	TrustedRepositoryOwners []string `yaml:"trusted_repository_owners"`
+
+	RuleFolders   []string                `yaml:"rule_folders"`
+	Rules         map[string]rules.Tuning `yaml:"rules"`
+	Exceptions    []exception.Exception   `yaml:"exceptions"`
+	Elasticsearch elastic.Config          `yaml:"elasticsearch"`
 	// Lateness is how long an event in a stream waits for its session's grant.
 	Lateness time.Duration `yaml:"lateness"`
 	State    State         `yaml:"state"`
@@ -104,6 +107,11 @@ func (c *Config) prepare() error {
 		}
 		c.TrustedAccounts[i] = id
 	}
+	for _, owner := range c.TrustedRepositoryOwners {
+		if owner == "" || strings.ContainsAny(owner, ", :/*") {
+			return fmt.Errorf("trusted_repository_owners: %q is not the name of one owner, such as acme", owner)
+		}
+	}
 	for i := range c.Exceptions {
 		if err := c.Exceptions[i].Prepare(i + 1); err != nil {
 			return fmt.Errorf("exception %d: %w", i+1, err)
@@ -115,9 +123,10 @@ func (c *Config) prepare() error {
 // RuleOptions returns the built-in rules and the rule folders, with the configuration's tuning.
 func (c *Config) RuleOptions() rules.Options {
 	o := rules.Options{
-		Sources:         []rules.Source{{Name: "built-in", FS: rego.Files}},
-		TrustedAccounts: c.TrustedAccounts,
-		Tuning:          c.Rules,
+		Sources:                 []rules.Source{{Name: "built-in", FS: rego.Files}},
+		TrustedAccounts:         c.TrustedAccounts,
+		TrustedRepositoryOwners: c.TrustedRepositoryOwners,
+		Tuning:                  c.Rules,
 	}
 	for _, folder := range c.RuleFolders {
 		o.Sources = append(o.Sources, rules.Source{Name: filepath.ToSlash(folder), FS: os.DirFS(folder)})

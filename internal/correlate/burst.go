@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tracewarden/tracewarden/normalize"
 	"github.com/tracewarden/tracewarden/rules"
 )
 
@@ -29,6 +30,8 @@ type Group struct {
 	Count, Distinct int
 	// Revision grows with each new record, and for the same records with the detail known.
 	Revision int64
+	// KeyMaking is the call that made the caller's long-term key, if the logs show it.
+	KeyMaking *normalize.Event
 }
 
 // A burst is the windows of one alert, in order. Outside a correlated series it is a single window.

@@ -1,12 +1,12 @@
 package correlate
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"sync"
 	"time"
 
+	"github.com/tracewarden/tracewarden/internal/cloud"
 	"github.com/tracewarden/tracewarden/internal/eventfield"
 	"github.com/tracewarden/tracewarden/normalize"
 	"github.com/tracewarden/tracewarden/rules"
@@ -62,14 +62,14 @@ func (m *Match) AppendSeriesName(b []byte) []byte {
 	b = appendPart(b, e.Cloud)
 	b = appendPart(b, m.Key)
 	if len(m.Rule.Group.By) == 0 && m.Key == "" {
-		return appendIdentity(b, &e.Principal)
+		return appendIdentity(b, e.Cloud, &e.Principal)
 	}
 	for _, name := range m.Rule.Group.By {
 		switch name {
 		case "principal":
-			b = appendIdentity(b, &e.Principal)
+			b = appendIdentity(b, e.Cloud, &e.Principal)
 		case "origin":
-			b = appendIdentity(b, eventfield.Actor(e))
+			b = appendIdentity(b, e.Cloud, eventfield.Actor(e))
 		default:
 			b = appendPart(b, eventfield.Named(name).Text(e))
 		}
@@ -79,12 +79,12 @@ func (m *Match) AppendSeriesName(b []byte) []byte {
 
 // appendIdentity names a principal by what all of its records have, and what
 // attribution leaves as it is. Ids and URNs are missing from some records.
-func appendIdentity(b []byte, p *normalize.Principal) []byte {
+func appendIdentity(b []byte, cloudName string, p *normalize.Principal) []byte {
 	b = appendPart(b, p.Account)
 	b = appendPart(b, p.Role)
 	b = appendPart(b, p.Session)
 	if p.Role == "" && p.Kind != normalize.KindRoot { // Root gets no name, so a user named root is someone else.
-		b = appendPart(b, cmp.Or(p.Name, p.ID))
+		b = appendPart(b, cloud.Of(cloudName).Identity(p))
 	}
 	return b
 }

@@ -29,6 +29,8 @@ type StreamTable struct {
 	restored  map[uint64]*window // by number, while the state is being opened
 	dropped   int                // windows whose rule has gone, since the last call of Dropped
 
+	keysLearned int // as of the last call of Changes
+
 	clock time.Time // the stream's event time
 	swept time.Time // the clock when Expire last looked at every window
 	bytes int
@@ -41,6 +43,8 @@ type trackedWindow struct {
 	touched  time.Time // the stream's clock at its latest change
 	bytes    int       // its memory, as last measured
 	restored bool      // it was stored by an earlier process
+
+	makerKnown bool // it was marked as changed since the making of a key in its evidence is known
 
 	evidenceParts []uint64 // the stored evidence
 	lastEvidence  uint64   // the highest part so far
@@ -107,6 +111,7 @@ func (t *StreamTable) withdraw(start *window) {
 
 // Changes returns the groups that have changed since the last call, and the alerts that are withdrawn.
 func (t *StreamTable) Changes() (groups []*Group, withdrawn []Withdrawal) {
+	t.noticeMakers()
 	starts := map[*window]struct{}{}
 	for w := range t.dirty {
 		t.measure(w)
@@ -120,7 +125,7 @@ func (t *StreamTable) Changes() (groups []*Group, withdrawn []Withdrawal) {
 		}
 	}
 	for start := range starts {
-		if g := burstFrom(start).group(); g != nil {
+		if g := t.table.groupOf(burstFrom(start)); g != nil {
 			groups = append(groups, g)
 		}
 	}

@@ -40,6 +40,7 @@ type Table struct {
 	mu     sync.Mutex
 	series map[string]*series
 	notes  map[string]int
+	keys   Keys // may be nil
 
 	largeMu sync.Mutex
 	large   []*window // those that Settle looks at
@@ -126,7 +127,7 @@ func (t *Table) Find(m *Match) (g *Group, nearby int) {
 	for _, w := range b {
 		nearby += w.count
 	}
-	return b.group(), nearby
+	return t.groupOf(b), nearby
 }
 
 // Groups returns every group that raises an alert, worst first, then oldest first.
@@ -139,7 +140,7 @@ func (t *Table) Groups() []*Group {
 			continue
 		}
 		for _, b := range s.bursts() {
-			if g := b.group(); g != nil {
+			if g := t.groupOf(b); g != nil {
 				groups = append(groups, g)
 			}
 		}

@@ -36,6 +36,7 @@ func (w *batchWorker) Event(e *normalize.Event, at input.Place) {
 // NewBatch returns an engine with n workers.
 func NewBatch(o Options, n int) *Batch {
 	b := &Batch{graph: lineage.NewGraph(), groups: correlate.NewTable()}
+	b.groups.UseKeys(b.graph)
 	for range n {
 		b.workers = append(b.workers, &batchWorker{
 			worker:  newWorker(NewWorkspace(o), b.graph, b.groups.Add),

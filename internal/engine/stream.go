@@ -73,6 +73,7 @@ func NewStream(o StreamOptions) *Stream {
 		graph:     lineage.NewStreamGraph(o.Changes),
 		groups:    correlate.NewStreamTable(o.Rules, o.Changes),
 	}
+	s.groups.UseKeys(s.graph)
 	s.keepers = []budgetedKeeper{
 		{Keeper: s.groups, maxBytes: o.Budget.Groups},
 		{Keeper: s.graph, maxBytes: o.Budget.Sessions},

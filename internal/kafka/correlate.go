@@ -61,7 +61,11 @@ func (p *matchPartition) apply(set *rules.Set, records []*kgo.Record, sent int64
 
 // correlate runs a worker's second stage, from matches to delivered alerts, round by round until ctx is done.
 func (w *Worker) correlate(ctx, finishing context.Context) error {
-	newPartition := func() *matchPartition { return newMatchPartition(w.rules.Load().Rules) }
+	newPartition := func() *matchPartition {
+		p := newMatchPartition(w.rules.Load().Rules)
+		p.table.UseKeys(w.graph)
+		return p
+	}
 	c, err := newConsumer(w, w.topics.matches, []string{w.topics.matches}, newPartition)
 	if err != nil {
 		return err
@@ -74,6 +78,9 @@ func (w *Worker) correlate(ctx, finishing context.Context) error {
 		})
 		if err != nil {
 			return err
+		}
+		for _, p := range partitions { // The making of a key changes alerts with no new match.
+			docs = append(docs, alert.Documents(p.state.table.Changes())...)
 		}
 		w.expireWindows(partitions)
 		if err := w.deliver(finishing, docs); err != nil {

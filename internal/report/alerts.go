@@ -7,6 +7,7 @@ import (
 	"github.com/tracewarden/tracewarden/internal/alert"
 	"github.com/tracewarden/tracewarden/internal/correlate"
 	"github.com/tracewarden/tracewarden/internal/eventfield"
+	"github.com/tracewarden/tracewarden/internal/lineage"
 	"github.com/tracewarden/tracewarden/normalize"
 	"github.com/tracewarden/tracewarden/rules"
 )
@@ -30,9 +31,13 @@ type alertView struct {
 	End      time.Time      `json:"end"`
 	Count    int            `json:"count"`
 	// Related are the users, addresses and actions of all events, for the search.
-	Related   []text         `json:"related"`
-	Chain     []linkView     `json:"chain"`
-	Gap       text           `json:"gap,omitempty"`
+	Related []text     `json:"related"`
+	Chain   []linkView `json:"chain"`
+	Gap     text       `json:"gap,omitempty"`
+	// Upstream is the way to the origin from another cloud. Its first link is the first caller there.
+	Upstream []linkView `json:"upstream,omitempty"`
+	// MadeBy is who made the origin's key.
+	MadeBy    *linkView      `json:"madeBy,omitempty"`
 	Evidence  []evidenceView `json:"evidence"`
 	Exception string         `json:"exception"`
 }
@@ -46,6 +51,8 @@ type linkView struct {
 	Address text      `json:"address,omitempty"`
 	MFA     text      `json:"mfa,omitempty"`
 	Cross   bool      `json:"cross,omitempty"`
+	// Likely is set if the step to this link, or for an upstream one the step from it, is only a likely match.
+	Likely bool `json:"likely,omitempty"`
 }
 
 // An evidenceView is one of the events that an alert keeps.
@@ -118,6 +125,8 @@ func viewAlert(g *correlate.Group, events []normalize.Event) alertView {
 		Related:   texts(g.Users, g.Addresses, g.Actions),
 		Chain:     viewChain(subject),
 		Gap:       text(subject.Gap),
+		Upstream:  viewUpstream(subject.Upstream),
+		MadeBy:    viewMaker(g.KeyMaking),
 		Exception: exceptionFor(g.Rule, events),
 	}
 	for i, kept := range g.Evidence {
@@ -161,6 +170,36 @@ func viewChain(e *normalize.Event) []linkView {
 	return chain
 }
 
+// viewUpstream returns the callers in another cloud that lead to an event's origin.
+func viewUpstream(hops []normalize.Hop) (callers []linkView) {
+	for i := range hops {
+		hop := &hops[i]
+		callers = append(callers, linkView{
+			To:      text(alert.Name(&hop.From)),
+			Where:   text(alert.Where(hop.Cloud, hop.From.Account)),
+			Time:    hop.Time,
+			Action:  text(hop.Action),
+			Address: text(hop.Address),
+			Likely:  hop.Proof == lineage.ProofLikely,
+		})
+	}
+	return callers
+}
+
+// viewMaker describes the caller of the event that made a key. The event may be nil.
+func viewMaker(making *normalize.Event) *linkView {
+	if making == nil {
+		return nil
+	}
+	return &linkView{
+		To:      text(alert.Name(&making.Principal)),
+		Where:   text(alert.Where(making.Cloud, making.Principal.Account)),
+		Time:    making.Time,
+		Action:  text(making.Action),
+		Address: text(making.Source.Address),
+	}
+}
+
 func viewLink(cloud string, hop *normalize.Hop) linkView {
 	name := cmp.Or(hop.To.Role, hop.To.Session, "a session of their own")
 	if hop.To.Role != "" && hop.To.Session != "" {
@@ -175,6 +214,7 @@ func viewLink(cloud string, hop *normalize.Hop) linkView {
 		Address: text(hop.Address),
 		MFA:     text(hop.MFA),
 		Cross:   hop.From.Account != "" && hop.From.Account != account,
+		Likely:  hop.Proof == lineage.ProofLikely,
 	}
 }
 

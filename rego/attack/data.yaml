@@ -15,6 +15,7 @@ techniques:
   T1110.003: {name: Password Spraying, parent: Brute Force, tactic_id: TA0006, tactic: Credential Access}
   T1133: {name: External Remote Services, tactic_id: TA0003, tactic: Persistence}
   T1136.003: {name: Cloud Account, parent: Create Account, tactic_id: TA0003, tactic: Persistence}
+  T1190: {name: Exploit Public-Facing Application, tactic_id: TA0001, tactic: Initial Access}
   T1199: {name: Trusted Relationship, tactic_id: TA0001, tactic: Initial Access}
   T1484.002: {name: Trust Modification, parent: Domain or Tenant Policy Modification, tactic_id: TA0004, tactic: Privilege Escalation}
   T1485: {name: Data Destruction, tactic_id: TA0040, tactic: Impact}
@@ -24,6 +25,7 @@ techniques:
   T1496.001: {name: Compute Hijacking, parent: Resource Hijacking, tactic_id: TA0040, tactic: Impact}
   T1496.004: {name: Cloud Service Hijacking, parent: Resource Hijacking, tactic_id: TA0040, tactic: Impact}
   T1526: {name: Cloud Service Discovery, tactic_id: TA0007, tactic: Discovery}
+  T1528: {name: Steal Application Access Token, tactic_id: TA0006, tactic: Credential Access}
   T1530: {name: Data from Cloud Storage, tactic_id: TA0009, tactic: Collection}
   T1535: {name: Unused/Unsupported Cloud Regions, tactic_id: TA0005, tactic: Defense Evasion}
   T1537: {name: Transfer Data to Cloud Account, tactic_id: TA0010, tactic: Exfiltration}

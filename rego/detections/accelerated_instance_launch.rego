@@ -2,7 +2,7 @@
 # title: GPU instance refused, or launched without MFA
 # description: |
 #   Someone asked for GPU or other accelerated machines, and was refused for lack of permission or quota, or had
-#   shown no second factor.
+#   shown no second factor. A launch by a machine, or by a caller whom the logs do not show, is low.
 # custom:
 #   severity: medium
 #   attack: [T1496.001, T1578.002]
@@ -12,18 +12,29 @@
 #   next: Ask the caller, and look for such machines in every region.
 package detections.accelerated_instance_launch
 
-import data.lib.caller
+import data.lib.builtin.who
 import data.lib.compute
 import data.lib.operation
 
 match contains {"detail": name} if {
-	operation.listed("instance_launch")
-	caller.interactive
-	not input.principal.invoked_by
+	_asked
 	_suspect
 	some name in compute.accelerated
 }
 
+match contains {"detail": name, "severity": "low"} if {
+	_asked
+	not _suspect
+	who.unverified
+	some name in compute.accelerated
+}
+
+_asked if {
+	operation.listed("instance_launch")
+	input.principal.kind != "service"
+	not input.principal.invoked_by
+}
+
 _suspect if compute.refused
 
-_suspect if input.principal.mfa == "no"
+_suspect if who.person_without_mfa

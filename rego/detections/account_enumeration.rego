@@ -1,7 +1,7 @@
 # METADATA
 # title: Account surveyed
 # description: |
-#   An instance, or a key with no second factor, listed many of the things that an intruder looks at first:
+#   A machine, or a key with no second factor, listed many of the things that an intruder looks at first:
 #   users, roles, buckets, secrets, snapshots and defences.
 # custom:
 #   severity: medium
@@ -11,15 +11,22 @@
 #     arrival
 #   group: {by: [principal], within: 10m, distinct: 6}
 #   benign: An inventory or compliance scanner.
-#   next: Ask the owner. For an instance, find the process that made the calls.
+#   next: Ask the owner. For a machine, find the process that made the calls.
 package detections.account_enumeration
 
+import data.lib.builtin.who
 import data.lib.caller
 import data.lib.operation
 
-match contains {"distinct": input.action} if {
+match contains _read if {
 	operation.listed("account_survey")
 	not input.console
 	not input.principal.invoked_by
-	caller.single_factor
+	who.unverified
 }
+
+# A tool that runs on a person's bare key is still worth knowing of.
+_read := who.tool_read if {
+	caller.infrastructure_tool
+	not who.person
+} else := {"distinct": input.action}

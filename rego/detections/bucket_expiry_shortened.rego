@@ -13,13 +13,13 @@
 #   next: If the bucket holds logs or backups, remove the rule before it runs.
 package detections.bucket_expiry_shortened
 
-import data.lib.caller
+import data.lib.builtin.who
 import data.lib.change
 import data.lib.operation
 
-match contains {"detail": _period(days)} if {
+match contains who.weighed({"detail": _period(days)}) if {
 	operation.tried("bucket_lifecycle")
-	caller.interactive
+	input.principal.kind != "service"
 	days := min(change.expiry_days)
 	days <= data.config.settings.bucket_expiry_shortened.days
 }

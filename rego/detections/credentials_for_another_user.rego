@@ -10,11 +10,11 @@
 #   next: Ask the user. If they expected nothing, remove the credential and review its use.
 package detections.credentials_for_another_user
 
-import data.lib.caller
+import data.lib.builtin.who
 import data.lib.grant
 
-match contains {"key": grant.recipient} if {
+match contains who.weighed({"key": grant.recipient}) if {
 	grant.credential
-	caller.interactive
+	input.principal.kind != "service"
 	not grant.to_self
 }

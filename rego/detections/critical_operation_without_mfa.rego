@@ -1,8 +1,10 @@
 # METADATA
 # title: Critical operation without MFA
 # description: |
-#   A destructive or security-relevant change made with credentials that carried no second factor. Google Cloud's
-#   API calls and Entra's directory changes log no MFA state, so they alert only with the setting unknown_mfa.
+#   A person, or their long-term key, made a destructive or security-relevant change with no second factor on any
+#   hop. Where the logs do not show who it was, the alert is low, or medium if the caller came from an untrusted
+#   account. Google Cloud's API calls and Entra's directory changes log no MFA state, so a person's alert only with
+#   the setting unknown_mfa.
 # custom:
 #   severity: high
 #   attack: [T1078.004]
@@ -13,19 +15,51 @@
 #   next: Ask the owner whether they made the change. If not, disable the key or password and review all that it did.
 package detections.critical_operation_without_mfa
 
+import data.lib.account
+import data.lib.builtin.huawei
+import data.lib.builtin.who
 import data.lib.critical
 
 # Delegated MFA is left out: the cloud logs "false" even when the identity provider enforced it.
-match contains {"detail": "without MFA"} if {
-	input.principal.mfa == "no"
+match contains _proven if {
+	who.person_without_mfa
 	critical.performed
 }
 
-match contains _unknown if {
+match contains _unknown_mfa if {
 	input.principal.mfa == "unknown"
+	who.person
 	critical.performed
 }
 
-default _unknown := {"note": "critical operations with unknown MFA (the setting unknown_mfa alerts on them)"}
+match contains {"detail": $"with MFA not known ({_missing})", "severity": _unknown_caller_severity} if {
+	input.principal.mfa in {"no", "unknown"}
+	who.unknown
+	critical.performed
+}
 
-_unknown := {"detail": "with no proof of MFA"} if data.config.settings.critical_operation_without_mfa.unknown_mfa
+default _proven := {"detail": "without MFA"}
+
+# A new user has to do this before they can enrol a device.
+_proven := {"detail": "without MFA", "severity": "low"} if huawei.own_password_change
+
+default _unknown_mfa := {"note": "critical operations with unknown MFA (the setting unknown_mfa alerts on them)"}
+
+_unknown_mfa := {"detail": "with no proof of MFA"} if data.config.settings.critical_operation_without_mfa.unknown_mfa
+
+_missing := "the vendor's logins are not logged" if {
+	input.principal.holder == "vendor"
+} else := "the session's grant is missing" if {
+	input.gap == "missing"
+} else := "no single grant fits the session" if {
+	input.gap in {"ambiguous", "circular"}
+} else := "the logs of the caller's account are missing" if {
+	input.gap == "foreign"
+} else := "the record does not name the caller"
+
+default _unknown_caller_severity := "low"
+
+_unknown_caller_severity := "medium" if {
+	who.home_account != input.account
+	not account.trusted(who.home_account)
+}

@@ -2,7 +2,8 @@
 # title: Role or agency used from another account
 # description: |
 #   A role or agency was taken on, or used, from an account other than its own,
-#   and the two are not both in trusted_accounts. Services, single sign-on and federation are left out.
+#   and the two are not both in trusted_accounts. Services, single sign-on and people's federation are left out.
+#   A vendor that acts by delegation counts as its account.
 #   On Google Cloud it is a service account used across projects, and on Azure a caller from another tenant.
 # custom:
 #   severity: medium
@@ -14,6 +15,7 @@
 package detections.cross_account_use
 
 import data.lib.builtin.trust
+import data.lib.builtin.who
 
 # Either account's copy of the call matches. Where the logs hold both, only the caller's is evaluated.
 match contains {
@@ -22,20 +24,30 @@ match contains {
 } if {
 	input.category == "assume"
 	input.outcome == "success"
-	not input.principal.kind in {"service", "sso", "federated", "anonymous"}
+	not input.principal.kind in {"service", "sso", "anonymous"}
+	not _by_federation
 	not _by_foreign_service
 	_foreign(input.principal.account, input.target.account)
 }
 
 match contains {
-	"key": [_caller, input.principal.account, input.principal.role],
-	"detail": $"acted in account {input.principal.account} from account {_caller}",
+	"key": [who.home_account, input.principal.account, input.principal.role],
+	"detail": $"acted in account {input.principal.account} from account {who.home_account}",
 } if {
 	input.principal.assumed_by
 	input.principal.kind == "assumed"
 	input.outcome == "success"
-	_foreign(_caller, input.principal.account)
+	_foreign(who.home_account, input.principal.account)
 	not trust.mutual(input.principal.assumed_by, input.principal.account)
+}
+
+match contains {
+	"key": [input.principal.holder_name, input.principal.account],
+	"detail": $"used rights that were lent to it in account {input.principal.account}",
+} if {
+	input.principal.holder == "vendor"
+	input.outcome == "success"
+	_foreign(input.principal.holder_name, input.principal.account)
 }
 
 # Google Cloud logs the grant only if asked to, but each call names who impersonates the service account.
@@ -71,6 +83,17 @@ _place := "project" if input.cloud == "gcp"
 
 _place := "tenant" if input.account == input.tenant
 
+# The session of a pipeline or a pod is a role like any other.
+_by_federation if {
+	input.principal.kind == "federated"
+	not _machines_session
+}
+
+_machines_session if {
+	input.principal.role
+	who.machine
+}
+
 _by_foreign_service if {
 	input.principal.kind == "account"
 	input.principal.invoked_by
@@ -79,11 +102,6 @@ _by_foreign_service if {
 default _target_role := "a role"
 
 _target_role := input.target.role
-
-# assumed_by may be a user's id. Where the logs show that user, the origin has their account.
-_caller := input.origin.account if {
-	input.origin.kind
-} else := input.principal.assumed_by
 
 _foreign(caller, owner) if {
 	caller != owner

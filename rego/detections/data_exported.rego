@@ -1,7 +1,7 @@
 # METADATA
 # title: Machine, database or traffic copied out
 # description: |
-#   A person exported an instance, an image or a database snapshot, downloaded a backup, or began to mirror
+#   Someone exported an instance, an image or a database snapshot, downloaded a backup, or began to mirror
 #   network traffic.
 # custom:
 #   severity: medium
@@ -12,10 +12,10 @@
 #   next: Check who owns the destination.
 package detections.data_exported
 
-import data.lib.caller
+import data.lib.builtin.who
 import data.lib.operation
 
-match contains {} if {
+match contains who.weighed({}) if {
 	operation.tried("data_export")
-	caller.interactive
+	input.principal.kind != "service"
 }

@@ -1,7 +1,7 @@
 # METADATA
 # title: Key, backup or storage protection removed
 # description: |
-#   A person disabled or doomed an encryption key, removed a backup vault, or turned off versioning,
+#   Someone disabled or doomed an encryption key, removed a backup vault, or turned off versioning,
 #   replication, default encryption or an account's block on public access.
 # custom:
 #   severity: medium
@@ -12,17 +12,17 @@
 #   next: Undo it if the data is still needed. A key's deletion can be cancelled until its waiting period ends.
 package detections.data_protection_removed
 
-import data.lib.caller
+import data.lib.builtin.who
 import data.lib.change
 import data.lib.operation
 
-match contains {} if {
+match contains who.weighed({}) if {
 	operation.tried("data_protection_removal")
-	caller.interactive
+	input.principal.kind != "service"
 }
 
-match contains {} if {
+match contains who.weighed({}) if {
 	operation.tried("data_protection_switch")
 	change.switches_off
-	caller.interactive
+	input.principal.kind != "service"
 }

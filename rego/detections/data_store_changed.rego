@@ -1,7 +1,7 @@
 # METADATA
-# title: Database, backup or bucket policy changed by hand
+# title: Database, backup or bucket policy changed
 # description: |
-#   A person deleted or restored a database, deleted a snapshot or an image, or changed a bucket's policy,
+#   Someone deleted or restored a database, deleted a snapshot or an image, or changed a bucket's policy,
 #   replication or other settings.
 # custom:
 #   severity: low
@@ -12,10 +12,10 @@
 #   next: Read it beside the caller's other alerts.
 package detections.data_store_changed
 
-import data.lib.caller
+import data.lib.builtin.who
 import data.lib.operation
 
-match contains {} if {
+match contains who.by_workload if {
 	operation.done("data_store_change")
-	caller.interactive
+	who.direct
 }

@@ -1,7 +1,7 @@
 # METADATA
 # title: Database made public or given a new password
 # description: |
-#   A person gave a database a public address, or set its master password. Either turns access to the cloud into
+#   Someone gave a database a public address, or set its master password. Either turns access to the cloud into
 #   access to the data.
 # custom:
 #   severity: medium
@@ -12,17 +12,17 @@
 #   next: Ask the database's owner, and read its connection log.
 package detections.database_opened
 
-import data.lib.caller
+import data.lib.builtin.who
 import data.lib.change
 import data.lib.operation
 
-match contains {"detail": concat(" and ", change.database_openings)} if {
+match contains who.weighed({"detail": concat(" and ", change.database_openings)}) if {
 	operation.tried("database_update")
-	caller.interactive
+	input.principal.kind != "service"
 	count(change.database_openings) > 0
 }
 
-match contains {"detail": "change who can reach it"} if {
+match contains who.weighed({"detail": "change who can reach it"}) if {
 	operation.tried("database_opening")
-	caller.interactive
+	input.principal.kind != "service"
 }

@@ -1,28 +1,27 @@
 # METADATA
-# title: Function code or layers changed by hand
+# title: Function code or layers changed
 # description: |
-#   A person, not a pipeline, replaced a function's code or set its layers. The new code runs with the
-#   function's role.
+#   Someone replaced a function's code or set its layers. The new code runs with the function's role.
 # custom:
 #   severity: low
 #   attack: [T1648, T1546]
-#   message: "{who} {did} in {where} to change what the function runs, with no pipeline known behind the call"
+#   message: "{who} {did} in {where} to change what the function runs"
 #   group: {by: [origin, account], per: 24h}
-#   benign: Developers who deploy from their own machines.
+#   benign: Deployments.
 #   next: Compare the code and layers with the last release.
 package detections.function_code_changed
 
-import data.lib.caller
+import data.lib.builtin.who
 import data.lib.change
 import data.lib.operation
 
-match contains {} if {
+match contains who.by_workload if {
 	operation.tried("function_code")
-	caller.interactive
+	who.direct
 }
 
-match contains {} if {
+match contains who.by_workload if {
 	operation.tried("function_update")
 	change.layers
-	caller.interactive
+	who.direct
 }

@@ -14,17 +14,15 @@
 #   next: See which calls succeeded, and replace the secrets that they returned.
 package detections.instance_secrets_harvested
 
-import data.lib.caller
+import data.lib.builtin.who
 import data.lib.compute
 
-match contains {"distinct": compute.instance} if {
+match contains _read if {
 	compute.reads_secret
-	caller.interactive
+	input.principal.kind != "service"
 	not input.principal.invoked_by
-	not _refresh
 }
 
-_refresh if {
+_read := who.unless_tool({"distinct": compute.instance}) if {
 	input.outcome == "success"
-	caller.infrastructure_tool
-}
+} else := {"distinct": compute.instance}

@@ -12,10 +12,10 @@
 #   next: Compare the new settings with your standard.
 package detections.login_policy_changed
 
-import data.lib.caller
+import data.lib.builtin.who
 import data.lib.operation
 
-match contains {} if {
+match contains who.weighed({}) if {
 	operation.tried("login_policy_change")
-	caller.interactive
+	input.principal.kind != "service"
 }

@@ -16,5 +16,6 @@ import data.lib.login
 
 match contains {} if {
 	login.succeeded
+	input.principal.kind in {"user", "root"} # A role has no password.
 	input.principal.mfa == "no"
 }

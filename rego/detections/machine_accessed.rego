@@ -1,8 +1,8 @@
 # METADATA
 # title: Machine entered through the cloud's API
 # description: |
-#   A person ran a command or opened a shell on a machine, or read its password. Commands from callers with no
-#   second factor are for remote_command.
+#   Someone ran a command or opened a shell on a machine, or read its password. Commands from machines, and from
+#   callers with no second factor, are for remote_command.
 # custom:
 #   severity: low
 #   attack: [T1651, T1021.008]
@@ -12,16 +12,16 @@
 #   next: Read it beside the caller's other alerts.
 package detections.machine_accessed
 
-import data.lib.caller
+import data.lib.builtin.who
 import data.lib.operation
 
-match contains {} if {
+match contains who.by_workload if {
 	operation.tried("instance_access")
-	input.principal.mfa != "no"
-	caller.interactive
+	not who.unverified
+	who.direct
 }
 
-match contains {} if {
+match contains who.by_workload if {
 	operation.done("instance_password_read")
-	caller.interactive
+	who.direct
 }

@@ -14,13 +14,12 @@
 #   next: Ask the owner, and watch the sending statistics.
 package detections.mail_service_enumeration
 
-import data.lib.caller
+import data.lib.builtin.who
 import data.lib.operation
 
-match contains {"distinct": input.action} if {
+match contains who.unless_tool({"distinct": input.action}) if {
 	operation.listed("mail_survey")
 	not input.console
 	not input.principal.invoked_by
-	caller.single_factor
-	not caller.infrastructure_tool
+	who.unverified
 }

@@ -2,7 +2,7 @@
 # title: Role or agency session without a source identity
 # description: |
 #   A session acted with no source identity, so its own records do not say who
-#   is behind it. Calls by services, and sessions with no person behind them, are left out.
+#   is behind it. Machines' sessions, and those that name a single sign-on user, are left out.
 #   Google Cloud and Azure have no source identity.
 # custom:
 #   severity: low
@@ -14,11 +14,12 @@
 #   next: Require a source identity in the trust policy, and bind it to the caller's name.
 package detections.missing_source_identity
 
+import data.lib.builtin.who
+
 match contains {} if {
 	input.principal.kind == "assumed"
 	not input.principal.source_identity
 	not input.principal.invoked_by
-	not _machine_origin
+	not input.principal.on_behalf_of
+	not who.machine
 }
-
-_machine_origin if input.origin.kind in {"service", "workload"}

@@ -1,7 +1,7 @@
 # METADATA
 # title: Hosted model used from a bare key
 # description: |
-#   A caller who had shown no second factor invoked a hosted model, or asked for access to one. Stolen keys are
+#   A person or key with no second factor invoked a hosted model, or asked for access to one. Stolen keys are
 #   resold for this. Failed calls count, since they are how a key is tested.
 # custom:
 #   severity: low
@@ -14,10 +14,11 @@
 #   next: Check the address and the bill. Give a real application a role, or an exception.
 package detections.model_hijacking
 
+import data.lib.builtin.who
 import data.lib.operation
 
 match contains {} if {
 	operation.listed("model_use")
-	input.principal.mfa == "no"
+	who.person_without_mfa
 	not input.principal.invoked_by
 }

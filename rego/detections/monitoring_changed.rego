@@ -1,7 +1,7 @@
 # METADATA
-# title: Monitoring changed by hand
+# title: Monitoring changed
 # description: |
-#   A person created or updated a trail, deleted a log group or a compliance rule, or edited findings or a
+#   Someone created or updated a trail, deleted a log group or a compliance rule, or edited findings or a
 #   guardrail.
 # custom:
 #   severity: low
@@ -12,10 +12,10 @@
 #   next: Read it beside the caller's other alerts. For a trail, check where it now delivers.
 package detections.monitoring_changed
 
-import data.lib.caller
+import data.lib.builtin.who
 import data.lib.operation
 
-match contains {} if {
+match contains who.by_workload if {
 	operation.done("monitoring_change")
-	caller.interactive
+	who.direct
 }

@@ -1,6 +1,6 @@
 # METADATA
-# title: Firewall or route changed by hand
-# description: A person changed a security group, a network ACL or a route table.
+# title: Firewall or route changed
+# description: Someone changed a security group, a network ACL or a route table.
 # custom:
 #   severity: low
 #   attack: [T1562.007]
@@ -10,10 +10,10 @@
 #   next: Read it beside the caller's other alerts.
 package detections.network_changed
 
-import data.lib.caller
+import data.lib.builtin.who
 import data.lib.operation
 
-match contains {} if {
+match contains who.by_workload if {
 	operation.done("network_change")
-	caller.interactive
+	who.direct
 }

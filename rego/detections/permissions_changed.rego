@@ -1,7 +1,7 @@
 # METADATA
-# title: Users or permissions changed by hand
+# title: Users or permissions changed
 # description: |
-#   A person created a user, or changed a policy, a group's members or a role's trust. It is a record for
+#   Someone created a user, or changed a policy, a group's members or a role's trust. It is a record for
 #   investigations; other rules report the dangerous cases.
 # custom:
 #   severity: low
@@ -12,25 +12,25 @@
 #   next: Read it beside the caller's other alerts.
 package detections.permissions_changed
 
-import data.lib.caller
+import data.lib.builtin.who
 import data.lib.operation
 
-match contains {} if {
+match contains who.by_workload if {
 	operation.done("user_creation")
-	caller.interactive
+	who.direct
 }
 
-match contains {} if {
+match contains who.by_workload if {
 	operation.done("policy_grant")
-	caller.interactive
+	who.direct
 }
 
-match contains {} if {
+match contains who.by_workload if {
 	operation.done("group_join")
-	caller.interactive
+	who.direct
 }
 
-match contains {} if {
+match contains who.by_workload if {
 	operation.done("permission_change")
-	caller.interactive
+	who.direct
 }

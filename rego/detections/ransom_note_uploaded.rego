@@ -1,8 +1,7 @@
 # METADATA
 # title: Ransom note uploaded
 # description: |
-#   An object was stored under a name that ransom notes have. It needs data events in the trail. Uploads by
-#   workloads and services are too many to read, and are left out.
+#   An object was stored under a name that ransom notes have. It needs data events in the trail.
 # custom:
 #   severity: high
 #   attack: [T1486, T1485]
@@ -18,7 +17,7 @@ import data.lib.value
 
 match contains {"detail": storage.key} if {
 	operation.done("object_write")
-	input.principal.mfa != "not_applicable"
+	input.principal.kind != "service"
 	value.matches(`(?i)\.(txt|html?|note)$`, storage.key)
 	regex.match(_note, storage.key)
 }

@@ -1,21 +1,28 @@
 # METADATA
-# title: Command or shell on a machine from a bare key
+# title: Command or shell on a machine with no second factor
 # description: |
-#   A caller who had shown no second factor ran a command on a machine, opened a shell or console on it, or
-#   pushed an SSH key to it, through the cloud's API.
+#   A machine, or a caller for whom the logs show no second factor, ran a command on a machine, opened a shell or
+#   console on it, or pushed an SSH key to it, through the cloud's API.
 # custom:
 #   severity: medium
 #   attack: [T1651, T1021.008]
-#   message: "{who} {did} in {where} to get into a machine, with credentials that carried no second factor"
+#   message: "{who} {did} in {where} to get into a machine, with {detail}"
 #   group: {by: [principal, account, action], per: 1h}
-#   benign: An operator's script on a long-term key.
+#   benign: An operator's script on a long-term key, or a deployment job.
 #   next: Read the command or session log, and treat the machine's role as exposed.
 package detections.remote_command
 
+import data.lib.builtin.who
 import data.lib.operation
 
-match contains {} if {
+match contains {"detail": _credentials} if {
 	operation.tried("instance_access")
-	input.principal.mfa == "no"
+	who.unverified
 	not input.principal.invoked_by
 }
+
+_credentials := "credentials that carried no second factor" if {
+	who.person
+} else := "a machine's credentials" if {
+	who.machine
+} else := "credentials whose holder the logs do not show"

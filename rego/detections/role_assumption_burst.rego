@@ -9,13 +9,14 @@
 #     rights
 #   group: {by: [origin], within: 10m, distinct: 8}
 #   clouds: [aws, huawei, gcp]
-#   benign: An inventory script that walks through a person's profiles.
+#   benign: An inventory script, or a pipeline that deploys to many accounts.
 #   next: See with `detect trace` which roles were granted and what they did.
 package detections.role_assumption_burst
 
+import data.lib.builtin.who
 import data.lib.caller
 
 match contains {"key": caller.workload, "distinct": input.target.role} if {
 	input.category == "assume"
-	caller.interactive
+	who.direct
 }

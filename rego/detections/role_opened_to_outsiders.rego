@@ -10,10 +10,16 @@
 #   next: If you do not know the account, restore the trust policy and look for sessions of the role.
 package detections.role_opened_to_outsiders
 
+import data.lib.builtin.gcp
 import data.lib.operation
 import data.lib.sharing
 
 match contains {"key": sharing.outsiders, "detail": sharing.outsiders} if {
+	operation.asked("role_trust")
+	input.principal.kind != "service"
+}
+
+match contains {"key": gcp.numbered_projects, "detail": gcp.numbered_projects, "severity": "medium"} if {
 	operation.asked("role_trust")
 	input.principal.kind != "service"
 }

@@ -1,33 +1,43 @@
 # METADATA
 # title: Many secrets read
 # description: |
-#   One caller read many different secrets or decrypted parameters. Functions, tasks and pipelines are left out,
-#   and so are the parameters that an instance or a role of unknown origin loads.
+#   One caller read many different secrets or decrypted parameters. It is high for a person. For a machine,
+#   or a caller whom the logs do not show, it is medium, and low where it looks like a program loading its settings.
 # custom:
 #   severity: high
 #   attack: [T1555.006]
 #   message: "{who} asked for {distinct} different secrets in {where} from {address}, which may be theft"
 #   group: {by: [principal], within: 10m, distinct: 15}
-#   benign: A migration, or a developer who starts a whole system locally.
+#   benign: A migration, an application that loads its settings, or a developer who starts a whole system locally.
 #   next: Ask the caller. If it was not them, replace every secret that was read.
 package detections.secrets_harvested
 
-import data.lib.caller
+import data.lib.builtin.who
 import data.lib.operation
 import data.lib.secret
 
-match contains {"distinct": name} if {
+match contains who.unless_tool(_read(name)) if {
 	_counts
+	input.principal.kind != "service"
 	not input.principal.invoked_by
-	caller.interactive
-	not caller.infrastructure_tool
 	some name in secret.names
 }
 
 _counts if operation.tried("secret_read")
 
-_counts if {
-	operation.tried("parameter_read")
-	input.principal.kind != "workload"
-	not input.gap == "missing"
+_counts if operation.tried("parameter_read")
+
+_read(name) := {"distinct": name} if {
+	who.person
+} else := {"distinct": name, "severity": "low"} if {
+	_loads_settings
+	not who.command_line
+} else := {"distinct": name, "severity": "medium"}
+
+_loads_settings if operation.listed("parameter_read")
+
+# The session is less than a minute old.
+_loads_settings if {
+	age := time.parse_rfc3339_ns(input.time) - time.parse_rfc3339_ns(input.principal.session_created)
+	age < time.parse_duration_ns("1m")
 }

@@ -12,7 +12,7 @@
 #   next: Restore the service, and review what the caller did while it was off.
 package detections.security_service_disabled
 
-import data.lib.caller
+import data.lib.builtin.who
 import data.lib.change
 import data.lib.operation
 
@@ -26,8 +26,13 @@ match contains {} if {
 	change.switches_off
 }
 
-match contains {} if {
+match contains _filter if {
 	operation.tried("finding_filter")
 	change.hides_findings
-	caller.interactive
+	input.principal.kind != "service"
 }
+
+# Teams keep their filters as code, so one that no person is known to have made is less telling.
+_filter := {} if {
+	who.person
+} else := who.weighed({"severity": "medium"})

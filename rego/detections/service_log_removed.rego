@@ -1,7 +1,7 @@
 # METADATA
 # title: Flow, DNS or access log removed
 # description: |
-#   A person removed or turned off the logging of network flows, DNS queries, bucket access, a web firewall or
+#   Someone removed or turned off the logging of network flows, DNS queries, bucket access, a web firewall or
 #   model invocations.
 # custom:
 #   severity: medium
@@ -12,23 +12,23 @@
 #   next: If the resource is still there, turn its log back on.
 package detections.service_log_removed
 
-import data.lib.caller
+import data.lib.builtin.who
 import data.lib.change
 import data.lib.operation
 
-match contains {} if {
+match contains who.weighed({}) if {
 	operation.tried("service_log_removal")
-	caller.interactive
+	input.principal.kind != "service"
 }
 
-match contains {} if {
+match contains who.weighed({}) if {
 	operation.asked("service_log_switch")
 	change.switches_off
-	caller.interactive
+	input.principal.kind != "service"
 }
 
-match contains {} if {
+match contains who.weighed({}) if {
 	operation.tried("resource_log_removal")
 	change.one_resource
-	caller.interactive
+	input.principal.kind != "service"
 }

@@ -13,7 +13,7 @@
 #   next: "Deleting the key does not end the session: attach a policy that denies everything, and review what it did."
 package detections.session_minted
 
-import data.lib.caller
+import data.lib.builtin.who
 import data.lib.operation
 import data.lib.session
 
@@ -31,5 +31,5 @@ match contains {"detail": "a long session without MFA, which outlives the key"} 
 match contains {"detail": "a console login from API credentials"} if {
 	operation.done("console_token")
 	input.principal.kind in {"federated", "workload"}
-	caller.single_factor
+	who.unverified
 }

@@ -12,10 +12,16 @@
 #   next: Withdraw the share, and assume that the data was copied.
 package detections.snapshot_shared
 
+import data.lib.builtin.gcp
 import data.lib.operation
 import data.lib.sharing
 
 match contains {"key": sharing.outsiders, "detail": sharing.outsiders} if {
+	operation.asked("snapshot_sharing")
+	input.principal.kind != "service"
+}
+
+match contains {"key": gcp.numbered_projects, "detail": gcp.numbered_projects, "severity": "medium"} if {
 	operation.asked("snapshot_sharing")
 	input.principal.kind != "service"
 }

@@ -1,7 +1,7 @@
 # METADATA
 # title: Start-up script of a machine changed
 # description: |
-#   A person changed the user data of an instance or the lifecycle script of a notebook. It runs with full
+#   Someone changed the user data of an instance or the lifecycle script of a notebook. It runs with full
 #   rights at the next start.
 # custom:
 #   severity: medium
@@ -12,12 +12,12 @@
 #   next: Read the script, and see whether the machine has restarted since.
 package detections.startup_script_changed
 
-import data.lib.caller
+import data.lib.builtin.who
 import data.lib.change
 import data.lib.operation
 
-match contains {} if {
+match contains who.weighed({}) if {
 	operation.asked("instance_update")
 	change.startup_script
-	caller.interactive
+	input.principal.kind != "service"
 }

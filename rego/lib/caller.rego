@@ -7,7 +7,9 @@ import data.lib.builtin.gcp
 import data.lib.value
 
 # METADATA
-# description: A service, a workload or a pipeline's web identity is behind the call.
+# description: |
+#   A service, a workload or a pipeline's web identity is behind the call.
+#   Deprecated: input.principal.behind says so in more cases.
 # scope: document
 machine if input.principal.mfa == "not_applicable"
 
@@ -30,6 +32,7 @@ infrastructure_tool if value.matches(`(?i)terraform|opentofu|pulumi|crossplane`,
 # description: |
 #   A person may be at the keyboard. That includes an instance's credentials and a service
 #   account's key, which are the ones most often stolen, unless an infrastructure tool uses them.
+#   Deprecated: a user agent can turn it off. Use input.principal.behind.
 # scope: document
 interactive if {
 	input.principal.mfa != "not_applicable"
@@ -49,7 +52,9 @@ interactive if {
 }
 
 # METADATA
-# description: Whoever holds these credentials has shown no second factor.
+# description: |
+#   Whoever holds these credentials has shown no second factor.
+#   Deprecated: it leaves out most machines. Use input.principal.behind and input.principal.mfa.
 # scope: document
 single_factor if input.principal.mfa == "no"
 

@@ -47,7 +47,8 @@ function searchText(alert) {
   if (text === undefined) {
     text = [
       alert.id, alert.rule, report.rules[alert.rule].title, alert.message, alert.where, keyOf(alert.origin), ...alert.related,
-      ...alert.chain.flatMap((link) => [link.to, link.where, link.address]), ...alert.evidence.flatMap(Object.values),
+      ...[...alert.chain, ...(alert.upstream ?? [])].flatMap((link) => [link.to, link.where, link.address]),
+      ...alert.evidence.flatMap(Object.values),
     ].join("\n").toLowerCase();
     searchTexts.set(alert, text);
   }

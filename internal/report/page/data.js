@@ -4,12 +4,13 @@
  * @typedef {"critical" | "high" | "medium" | "low"} Severity
  * @typedef {{name: string, kind: string, where: string}} Identity
  * @typedef {{from: Identity, to: Identity, sessions: number, noMFA: number, cross: boolean, worst: Severity | ""}} Hop
- * @typedef {{to: string, where: string, time?: string, action?: string, address?: string, mfa?: string, cross?: boolean}} Link
+ * @typedef {{to: string, where: string, time?: string, action?: string, address?: string, mfa?: string, cross?: boolean,
+ *   likely?: boolean}} Link
  * @typedef {{id?: string, time: string, summary: string, action: string, error?: string, mfa: string, key?: string,
  *   address?: string, agent?: string, resources?: string[], moreResources?: number, at: string}} Evidence
  * @typedef {{id: string, rule: string, severity: Severity, message: string, origin: Identity, where: string,
  *   start: string, end: string, count: number, related: string[], chain: Link[], gap?: string,
- *   evidence: Evidence[], exception: string}} Alert
+ *   upstream?: Link[], madeBy?: Link, evidence: Evidence[], exception: string}} Alert
  * @typedef {{title: string, description: string, next: string, benign: string, attack: string[]}} Rule
  * @typedef {{first: string[], total: number}} Peers
  * @typedef {{where: string, logged: boolean, trusted: boolean, sessions: number, identified: number,

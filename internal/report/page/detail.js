@@ -16,6 +16,7 @@ function alertDetail(alert) {
   return el("div.detail",
     el("div",
       el("h4", "Chain"), chain(alert), alert.gap && el("p.note", GAPS[alert.gap] ?? alert.gap),
+      alert.madeBy && el("p.note", `The key was made by ${dotted(alert.madeBy.to, alert.madeBy.where, circumstances(alert.madeBy))}`),
       el("h4", `Evidence: ${events}`), ...alert.evidence.map(evidence)),
     el("div",
       el("h4", "What to do next"), el("p", rule.next || "Ask the caller whether this was expected."),
@@ -30,11 +31,20 @@ function alertDetail(alert) {
 /** @param {Alert} alert */
 function chain(alert) {
   return el("ol.chain",
+    ...(alert.upstream ?? []).map((link) => el("li",
+      el("b", link.to), " ", el("span.note", link.where), " ", link.likely && el("span.flag", "likely became the next"),
+      el("div.note", circumstances(link)))),
     el("li", el("b", alert.origin.name), " ", el("span.note", describe(alert.origin))),
     ...alert.chain.map((link) => el("li",
       el("b", link.to), " ", el("span.note", link.where), " ",
       link.cross && el("span.flag", "cross-account"), " ", link.mfa === "no" && el("span.flag.weak", "no MFA"),
-      el("div.note", dotted(link.time && when(link.time), link.action, link.address && `from ${link.address}`)))));
+      " ", link.likely && el("span.flag", "likely"),
+      el("div.note", circumstances(link)))));
+}
+
+/** @param {Link} link */
+function circumstances(link) {
+  return dotted(link.time && when(link.time), link.action, link.address && `from ${link.address}`);
 }
 
 /** @param {Evidence} event */

@@ -15,7 +15,7 @@ import (
 const (
 	templateName = "tracewarden-alerts"
 	// templateVersion is the "version" in template.json. Raise both with every change to that file.
-	templateVersion = 1
+	templateVersion = 2
 )
 
 //go:embed template.json

@@ -1,6 +1,8 @@
 # What CloudTrail says of a caller, and its names for the steps of a login.
 package lib.builtin.aws
 
+import data.lib.value
+
 # A web identity is behind the call. This is AssumeRoleWithWebIdentity itself.
 web_identity if input.principal.type == "WebIdentityUser"
 
@@ -18,6 +20,24 @@ _oidc_provider(arn) if contains(arn, ":oidc-provider/")
 # EC2 names an instance's session after the instance. This is a constant and not a test of the session, since a
 # test would be evaluated anew for each session, which slows scans.
 instance_session_pattern := `^i-[[:alnum:]]+$`
+
+# The session is one that AssumeRoot handed out. Root itself has no role.
+root_session if {
+	input.principal.type == "Root"
+	input.principal.role == "root"
+}
+
+# The user agent is the one with which Lambda writes a function's log.
+function_runtime if value.matches(`^awslambda-worker`, input.source.user_agent)
+
+# The user agent is a command line's or names a desktop system, and has none of the marks of AWS's own runtimes.
+outside_runtime if {
+	input.cloud == "aws"
+	value.matches(`(?i)^\[?(aws-cli/|AWSPowerShell)|darwin|macos|mac.os|windows|wsl2|kali`, input.source.user_agent)
+	not value.matches(`exec-env/|amzn|^\[?Mozilla/`, input.source.user_agent)
+	not input.principal.invoked_by
+	not input.credential.presigned
+}
 
 # The service that logs console logins and switches of role.
 sign_in_service := "signin"

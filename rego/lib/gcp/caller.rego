@@ -1,6 +1,8 @@
 # What Cloud Audit Logs say of a caller, for lib.caller.
 package lib.builtin.gcp
 
+import data.lib.value
+
 # The caller is an identity from a workload identity pool.
 web_identity if input.principal.type == "workloadIdentityPool"
 
@@ -9,3 +11,6 @@ web_identity if input.origin.type == "workloadIdentityPool"
 
 # The call is signed with a service account's key.
 workload_key if input.principal.type == "serviceAccountKey"
+
+# The user agent is that of gcloud, which has found no metadata server.
+outside_google if value.matches(`gcloud/.* environment/None`, input.source.user_agent)

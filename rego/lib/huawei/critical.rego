@@ -2,6 +2,12 @@
 # case. CTS often logs no request. A call then counts as critical, unless most of its uses are harmless.
 package lib.builtin.huawei
 
+# A user changes their own password, which takes the old one.
+own_password_change if {
+	input.cloud == "huawei"
+	input.action == "changePassword"
+}
+
 # CTS turns a tracker on.
 harmless("updatetracker") if input.request.status == "enabled"
 

@@ -1,0 +1,44 @@
+# METADATA
+# title: Pod's or pipeline's credentials used from a second address
+# description: |
+#   One temporary key of a pod, a pipeline's job, a server with a certificate, or a Huawei Cloud server was issued
+#   to one public address and used from another, or used from two. Private endpoints, internal networks and signed
+#   requests that are meant to be handed on are left out.
+# custom:
+#   severity: high
+#   attack: [T1528, T1550.001]
+#   message: "{who} had one temporary key used in {where} from {address}, so it may have been stolen"
+#   group: {by: [], within: 1h, distinct: 2}
+#   clouds: [aws, huawei]
+#   benign: A runner or a cluster with several NAT addresses, or a job that passes its credentials to another.
+#   next: Find the address that is not the machine's. Revoke the role's sessions, and examine the job or pod.
+package detections.session_credentials_moved
+
+import data.lib.builtin.holder
+
+# The grant shows where the job or pod is, even if it never uses the key itself.
+match contains _use_of(input.target.urn, input.target.access_key_id) if {
+	input.category == "assume"
+	input.principal.holder in {"pod", "pipeline"}
+	input.principal.kind == "federated"
+	not input.principal.role
+}
+
+match contains _use_of(input.principal.urn, input.principal.access_key_id) if {
+	input.principal.holder in {"pod", "certificate"}
+}
+
+# CodeBuild's own sessions are workloads. Its agent and the build use them from different addresses.
+match contains _use_of(input.principal.urn, input.principal.access_key_id) if {
+	input.principal.holder == "pipeline"
+	input.principal.kind != "workload"
+}
+
+# CTS does not say that a session's name is the server's, so only the key stands for one server.
+match contains _use_of(input.principal.urn, input.principal.access_key_id) if {
+	input.cloud == "huawei"
+	input.principal.holder == "instance"
+}
+
+# The keys of redacted logs are all alike.
+_use_of(urn, key) := {"key": [urn, key, holder.ipv6], "distinct": holder.address} if not contains(key, "**")

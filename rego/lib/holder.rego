@@ -1,0 +1,36 @@
+# METADATA
+# description: Says where a machine's credentials are used from, for the rules about stolen ones.
+package lib.builtin.holder
+
+import data.lib.builtin.who
+import data.lib.operation
+
+# METADATA
+# description: |
+#   The call's address, if it is a public one from which the holder of the credentials made the call.
+#   The internal networks are the setting of workload_credentials_moved.
+address := input.source.address if {
+	not input.principal.invoked_by
+	not input.source.endpoint
+	regex.match(`^[\d.]+$|:`, input.source.address)
+	not _internal
+	not _handed_on
+}
+
+# METADATA
+# description: The address is of IPv6. A machine with both kinds of address uses both, so each kind counts alone.
+ipv6 := contains(input.source.address, ":")
+
+_internal if {
+	some network in data.config.settings.workload_credentials_moved.internal_networks
+	net.cidr_contains(network, input.source.ip)
+}
+
+# A signed URL is made to be used by others.
+_handed_on if input.credential.presigned
+
+# A machine proves who it is by giving a signed identity check to another, as an EKS node does to its cluster.
+_handed_on if {
+	operation.listed("identity_check")
+	not who.command_line
+}
