@@ -22,7 +22,8 @@ func (a *app) trace() *cobra.Command {
 		Short: "Show who became whom, and what each session did",
 		Long: `Show who is behind WHO, every session that WHO went on to take, and what each did.
 
-WHO is an access key, an ARN or URN, an event id, or the name of a role, user or session.`,
+WHO is an access key, an ARN or URN, an event id, a user's id,
+or the name of a role, user, session, pod, namespace or repository.`,
 		Example: `  detect trace ann testdata/demo      what did she do, under all her roles?
   detect trace Admin testdata/demo    who was behind this role?`,
 	}

@@ -174,7 +174,7 @@ func TestWho(t *testing.T) {
 		"an anonymous caller":                       {Principal: of(normalize.KindAnonymous, "")},
 		"a cloud service":                           {Principal: of(normalize.KindService, "")},
 		"workload web":                              {Principal: of(normalize.KindWorkload, "web")},
-		"session s of Admin (account 222) (origin not in the logs)": {
+		"session s of Admin (account 222, origin not in the logs)": {
 			Principal: admin,
 			Lineage:   normalize.Lineage{Gap: "missing"},
 		},

@@ -25,7 +25,7 @@ func whoWith(e *normalize.Event, making *normalize.Event) string {
 		who += " (" + strings.Join(remarks, ", ") + ")"
 	}
 	if p := &e.Principal; p.Holder == normalize.HolderVendor {
-		who = "a vendor in account " + cloud.Short(p.HolderName) + ", acting as " + who
+		who = "a vendor in account " + cloud.Short(p.HolderName) + " acting as " + who
 	}
 	switch roles := rolesTold(e); len(roles) {
 	case 0:

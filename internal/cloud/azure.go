@@ -32,6 +32,7 @@ func (azure) Facts(e *normalize.Event) []Fact {
 	var facts []Fact
 	if p := &e.Principal; p.Kind == normalize.KindWorkload && p.ID != "" {
 		workload := userOf(p, p.MFA)
+		workload.Type = p.Type
 		facts = append(facts, sighting(e, &workload))
 	}
 	return appendUsual(facts, e)

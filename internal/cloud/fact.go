@@ -159,6 +159,7 @@ func callFact(category normalize.Category, e *normalize.Event) Fact {
 	return Fact{Event: normalize.Event{
 		Category:   category,
 		Cloud:      e.Cloud,
+		Account:    e.Account,
 		ID:         e.ID,
 		Time:       e.Time,
 		Action:     e.Action,

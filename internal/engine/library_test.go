@@ -47,7 +47,14 @@ func TestEveryTableHasARule(t *testing.T) {
 	}
 }
 
-func TestAnOrdinaryDayRaisesNothingAboveLow(t *testing.T) {
+// The pipeline's work would be an attack if its token were stolen, and one day's logs cannot tell the two apart.
+func TestAnOrdinaryDayRaisesNothingAboveLowButAPipelinesRiskyWork(t *testing.T) {
+	want := []string{
+		"medium data_protection_removed of deploy",
+		"medium remote_command of deploy",
+		"medium role_assumption_burst of deploy",
+		"medium service_log_removed of deploy",
+	}
 	events := scaled(20_000, 1000)
 	o := new(config.Config).RuleOptions()
 	o.TrustedAccounts = synth.Accounts()
@@ -56,10 +63,15 @@ func TestAnOrdinaryDayRaisesNothingAboveLow(t *testing.T) {
 		log := synth.NewLog(seed)
 		lookAlikes(log)
 		log.Generate(synth.Mixes()["ordinary"], events, 24*time.Hour/time.Duration(events))
+		var got []string
 		for _, g := range scanWith(t, NewBatch(Options{Rules: set}, 1), log.Records) {
-			if g.Rule.Severity.String() != "low" {
-				t.Errorf("seed %d: %s: %s", seed, g.Rule.ID, alert.New(g).Message)
+			if g.Severity > rules.Low {
+				got = append(got, fmt.Sprint(g.Severity, " ", g.Rule.ID, " of ", alert.New(g).Tracewarden.Principal.Role))
 			}
+		}
+		slices.Sort(got)
+		if !slices.Equal(got, want) {
+			t.Errorf("seed %d: got %q, want %q", seed, got, want)
 		}
 	}
 }

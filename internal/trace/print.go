@@ -189,8 +189,10 @@ func hopText(h *normalize.Hop) string {
 	if h.Address != "" {
 		parts = append(parts, "from "+h.Address)
 	}
-	mfa := cmp.Or(h.MFA, normalize.MFAUnknown)
-	parts = append(parts, "MFA "+strings.ReplaceAll(string(mfa), "_", " "))
+	if h.Cloud == "" { // No cloud logs whether a visitor from another gave a second factor.
+		mfa := cmp.Or(h.MFA, normalize.MFAUnknown)
+		parts = append(parts, "MFA "+strings.ReplaceAll(string(mfa), "_", " "))
+	}
 	linked := "linked by "
 	if h.Proof == lineage.ProofLikely {
 		linked = "likely, by "

@@ -174,6 +174,7 @@ func TestANodeListsTheAddressesThatSortFirst(t *testing.T) {
 			Account:     home,
 			AccessKeyID: keyOf(ann),
 			MFA:         normalize.MFANo,
+			Behind:      normalize.BehindPerson,
 		},
 		Activity: &Activity{
 			Calls:     calls,

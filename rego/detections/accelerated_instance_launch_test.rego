@@ -23,3 +23,8 @@ test_quiet[name] if {
 	}
 	rule.match == set() with input as event
 }
+
+test_low_for_a_machine if {
+	event := sample.by(sample.pipeline, sample.aws("ec2", "RunInstances", {"instanceType": "p3.2xlarge"}))
+	rule.match == {{"detail": "p3.2xlarge", "severity": "low"}} with input as event
+}

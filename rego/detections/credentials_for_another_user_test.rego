@@ -23,7 +23,17 @@ test_quiet[name] if {
 			sample.on("a", sample.huawei("iam", "updateUserPwd", {})),
 		),
 		"no password": sample.on("eve", sample.huawei("iam", "updateUser", {"user": {"description": "x"}})),
-		"rotation": sample.by(sample.pipeline, sample.aws("iam", "CreateAccessKey", {"userName": "eve"})),
+		"a service": sample.by(sample.service, sample.aws("iam", "CreateAccessKey", {"userName": "eve"})),
 	}
 	rule.match == set() with input as event
+}
+
+call := sample.aws("iam", "CreateAccessKey", {"userName": "eve"})
+
+test_a_machine_is_no_excuse if {
+	rule.match == {{"key": "eve"}} with input as sample.using("Terraform/1.9", sample.by(sample.pipeline, call))
+}
+
+test_low_if_a_service_makes_the_call if {
+	rule.match == {{"key": "eve", "severity": "low"}} with input as sample.by(sample.stack, call)
 }

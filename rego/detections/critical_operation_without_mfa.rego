@@ -47,6 +47,8 @@ default _unknown_mfa := {"note": "critical operations with unknown MFA (the sett
 
 _unknown_mfa := {"detail": "with no proof of MFA"} if data.config.settings.critical_operation_without_mfa.unknown_mfa
 
+default _missing := "the record does not name the caller"
+
 _missing := "the vendor's logins are not logged" if {
 	input.principal.holder == "vendor"
 } else := "the session's grant is missing" if {
@@ -55,7 +57,7 @@ _missing := "the vendor's logins are not logged" if {
 	input.gap in {"ambiguous", "circular"}
 } else := "the logs of the caller's account are missing" if {
 	input.gap == "foreign"
-} else := "the record does not name the caller"
+}
 
 default _unknown_caller_severity := "low"
 

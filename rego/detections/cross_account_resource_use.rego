@@ -24,10 +24,8 @@ match contains {} if {
 	input.service != aws.sign_in_service
 	not input.principal.invoked_by
 	not _both_trusted
-	not _delivery
+	not aws.delivery
 }
-
-_delivery if input.principal.account in aws.delivery_accounts
 
 # It has a name of its own so that "not" also holds where the log lacks one of the accounts.
 _both_trusted if trust.mutual(input.account, input.principal.account)

@@ -25,3 +25,9 @@ test_quiet[name] if {
 	}
 	rule.match == set() with input as event
 }
+
+test_only_a_delivery_by_a_delivery_account_is_quiet[action] if {
+	members := {"cross_account": true, "principal": {"kind": "account", "account": "127311923021"}}
+	some action, matches in {"PutObject": 0, "GetObject": 1}
+	count(rule.match) == matches with input as sample.event("aws", "s3", action, members)
+}

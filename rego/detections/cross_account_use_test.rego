@@ -71,3 +71,20 @@ test_impersonation_from_another_project if {
 	session := object.union(call, {"delegation": [{"kind": "workload", "account": "tools"}]})
 	count(rule.match) == 1 with input as session
 }
+
+test_a_vendor_counts_as_its_account if {
+	event := sample.by({"holder": "vendor", "holder_name": "9"}, sample.aws("iam", "ListUsers", {}))
+	count(rule.match) == 1 with input as event
+	rule.match == set() with input as event with data.config.trusted_accounts as ["9", "111111111111"]
+}
+
+test_only_a_machines_federated_session_counts[behind] if {
+	some behind, matches in {"machine": 1, "person": 0}
+	session := {"kind": "federated", "role": "hub", "behind": behind}
+	count(rule.match) == matches with input as sample.by(session, sample.assume({"account": "2", "role": "A"}))
+}
+
+test_a_session_id_is_no_account if {
+	session := {"kind": "assumed", "role": "admin", "assumed_by": "0a1b:s1"}
+	rule.match == set() with input as sample.by(session, sample.huawei("iam", "listUsers", {}))
+}

@@ -14,7 +14,17 @@ test_fires[name] if {
 
 test_quiet[name] if {
 	some name, event in {
-		"nightly job": sample.by(sample.pipeline, sample.aws("rds", "StartExportTask", {})),
+		"a service": sample.by(sample.service, sample.aws("rds", "StartExportTask", {})),
 	}
 	rule.match == set() with input as event
+}
+
+call := sample.aws("rds", "StartExportTask", {})
+
+test_a_machine_is_no_excuse if {
+	rule.match == {{}} with input as sample.using("Terraform/1.9", sample.by(sample.pipeline, call))
+}
+
+test_low_if_a_service_makes_the_call if {
+	rule.match == {{"severity": "low"}} with input as sample.by(sample.stack, call)
 }

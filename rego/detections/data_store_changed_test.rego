@@ -13,7 +13,13 @@ test_fires[name] if {
 
 test_quiet[name] if {
 	some name, event in {
-		"pipeline": sample.by(sample.pipeline, sample.aws("rds", "DeleteDBSnapshot", {})),
+		"a service": sample.by(sample.service, sample.aws("rds", "DeleteDBSnapshot", {})),
 	}
 	rule.match == set() with input as event
 }
+
+call := sample.aws("rds", "DeleteDBSnapshot", {})
+
+test_a_machine_is_no_excuse if rule.match == {{}} with input as sample.by(sample.pipeline, call)
+
+test_quiet_if_a_service_makes_the_call if rule.match == set() with input as sample.by(sample.stack, call)

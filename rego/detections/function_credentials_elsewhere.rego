@@ -1,7 +1,7 @@
 # METADATA
 # title: Function's credentials used from someone's computer
 # description: |
-#   A function's key was used with a command line or from a desktop system, and not from the function's runtime.
+#   A function's key was used by a client that names another system than the function's runtime.
 #   An ordinary function calls from several addresses, so only the user agent tells, and a careful thief changes it.
 #   On Google Cloud it is gcloud outside Google with a function's or an instance's token, and the alert is medium.
 # custom:

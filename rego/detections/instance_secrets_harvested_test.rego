@@ -20,7 +20,11 @@ test_fires[name] if {
 test_quiet[name] if {
 	some name, event in {
 		"other attribute": attribute("instanceType"),
-		"plan": sample.using("Terraform/1.9", attribute("userData")),
 	}
 	rule.match == set() with input as event
+}
+
+test_a_tools_reads_are_counted if {
+	found := rule.match with input as sample.using("Terraform/1.9", attribute("userData"))
+	[object.keys(m) | some m in found] == [{"note"}]
 }

@@ -18,3 +18,5 @@ test_quiet[name] if {
 	}
 	rule.match == set() with input as event
 }
+
+test_a_role_has_no_password if rule.match == set() with input as sample.by(sample.admin, sample.login("success"))

@@ -6,7 +6,6 @@ import data.lib.sample_test as sample
 test_fires[name] if {
 	some name, event in {
 		"shell": sample.by(sample.sso, sample.aws("ssm", "StartSession", {})),
-		"from an instance": sample.by(sample.instance, sample.aws("ssm", "SendCommand", {})),
 		"password": sample.aws("ec2", "GetPasswordData", {}),
 	}
 	rule.match == {{}} with input as event

@@ -24,5 +24,5 @@ match contains {"key": _workload} if {
 default _workload := ""
 
 _workload := input.principal.role if {
-	input.principal.role
+	is_string(input.principal.role)
 } else := input.principal.id

@@ -15,7 +15,8 @@ test_quiet_on_look_alikes[name] if {
 		"source identity": {"principal": {"source_identity": "ann"}},
 		"called by a service": {"principal": {"invoked_by": "cloudformation.amazonaws.com"}},
 		"single sign-on": {"principal": {"kind": "sso"}},
-		"machine origin": {"origin": {"kind": "service"}},
+		"machine": {"principal": {"behind": "machine"}},
+		"on behalf of a user": {"principal": {"on_behalf_of": "u-1"}},
 	}
 	rule.match == set() with input as session(members)
 }

@@ -17,3 +17,7 @@ test_quiet[name] if {
 	}
 	rule.match == set() with input as event
 }
+
+test_quiet_if_no_person_is_known if {
+	rule.match == set() with input as sample.by(sample.admin, sample.aws("bedrock", "InvokeModel", {}))
+}

@@ -13,8 +13,14 @@ test_fires[name] if {
 
 test_quiet[name] if {
 	some name, event in {
-		"pipeline": sample.by(sample.pipeline, sample.aws("ec2", "CreateRoute", {})),
+		"a service": sample.by(sample.service, sample.aws("ec2", "CreateRoute", {})),
 		"another service": sample.aws("apigateway", "CreateRoute", {}),
 	}
 	rule.match == set() with input as event
 }
+
+call := sample.aws("ec2", "CreateRoute", {})
+
+test_a_machine_is_no_excuse if rule.match == {{}} with input as sample.by(sample.pipeline, call)
+
+test_quiet_if_a_service_makes_the_call if rule.match == set() with input as sample.by(sample.stack, call)

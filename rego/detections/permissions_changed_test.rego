@@ -15,8 +15,14 @@ test_fires[name] if {
 
 test_quiet[name] if {
 	some name, event in {
-		"pipeline": sample.by(sample.pipeline, sample.aws("iam", "PutRolePolicy", {})),
+		"a service": sample.by(sample.service, sample.aws("iam", "PutRolePolicy", {})),
 		"denied": sample.denied(sample.aws("iam", "CreateUser", {})),
 	}
 	rule.match == set() with input as event
 }
+
+call := sample.aws("iam", "PutRolePolicy", {})
+
+test_a_machine_is_no_excuse if rule.match == {{}} with input as sample.by(sample.pipeline, call)
+
+test_quiet_if_a_service_makes_the_call if rule.match == set() with input as sample.by(sample.stack, call)

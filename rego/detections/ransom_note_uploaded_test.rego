@@ -16,7 +16,11 @@ test_quiet[name] if {
 	some name, event in {
 		"document": put("docs/README.txt"),
 		"data": put("files-deleted.parquet"),
-		"workload": sample.by(sample.instance, put("ransom.txt")),
+		"a service": sample.by(sample.service, put("ransom.txt")),
 	}
 	rule.match == set() with input as event
+}
+
+test_a_machine_is_no_excuse if {
+	rule.match == {{"detail": "ransom.txt"}} with input as sample.by(sample.instance, put("ransom.txt"))
 }

@@ -21,8 +21,10 @@ match contains {"detail": _credentials} if {
 	not input.principal.invoked_by
 }
 
+default _credentials := "credentials whose holder the logs do not show"
+
 _credentials := "credentials that carried no second factor" if {
 	who.person
 } else := "a machine's credentials" if {
 	who.machine
-} else := "credentials whose holder the logs do not show"
+}

@@ -10,7 +10,7 @@ test_fires[name] if {
 		"serial console": sample.aws("ec2-instance-connect", "SendSerialConsoleSSHPublicKey", {}),
 		"huawei": sample.huawei("ecs", "createServerRemoteConsoles", {}),
 	}
-	rule.match == {{}} with input as event
+	rule.match == {{"detail": "credentials that carried no second factor"}} with input as event
 }
 
 test_quiet[name] if {
@@ -19,4 +19,12 @@ test_quiet[name] if {
 		"patching": sample.by(sample.service, sample.aws("ssm", "SendCommand", {})),
 	}
 	rule.match == set() with input as event
+}
+
+test_claims_only_what_the_logs_show[detail] if {
+	some detail, principal in {
+		"a machine's credentials": sample.instance,
+		"credentials whose holder the logs do not show": sample.admin,
+	}
+	rule.match == {{"detail": detail}} with input as sample.by(principal, sample.aws("ssm", "SendCommand", {}))
 }

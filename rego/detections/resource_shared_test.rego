@@ -20,3 +20,22 @@ test_quiet[name] if {
 	}
 	rule.match == set() with input as event
 }
+
+to_load_balancers(action) := sample.aws("s3", "PutBucketPolicy", {"bucketPolicy": sample.allow({
+	"Principal": {"AWS": "arn:aws:iam::127311923021:root"},
+	"Action": action,
+})})
+
+test_quiet_on_log_delivery if rule.match == set() with input as to_load_balancers("s3:PutObject")
+
+test_a_delivery_account_that_may_read_is_a_stranger if {
+	count(rule.match) == 1 with input as to_load_balancers(["s3:PutObject", "s3:GetObject"])
+}
+
+numbered := sample.gcp("storage", "storage.setIamPermissions", {"granteeProjectNumbers": ["42"]})
+
+test_a_project_known_only_by_number_is_medium if {
+	found := rule.match with input as numbered
+	[m.severity | some m in found] == ["medium"]
+	rule.match == set() with input as numbered with data.config.trusted_accounts as ["42"]
+}

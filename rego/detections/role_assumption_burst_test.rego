@@ -13,8 +13,13 @@ test_fires[name] if {
 
 test_quiet[name] if {
 	some name, event in {
-		"pipeline": sample.by(sample.pipeline, sample.assume({"role": "A"})),
+		"a service": sample.by(sample.service, sample.assume({"role": "A"})),
 		"no role": sample.assume({}),
 	}
 	rule.match == set() with input as event
+}
+
+test_a_machine_is_no_excuse if {
+	found := rule.match with input as sample.by(sample.pipeline, sample.assume({"role": "A"}))
+	count([m | some m in found; m.distinct]) == 1
 }

@@ -23,3 +23,11 @@ test_quiet[name] if {
 	}
 	rule.match == set() with input as event
 }
+
+numbered := sample.gcp("iam", "google.iam.admin.v1.SetIAMPolicy", {"granteeProjectNumbers": ["42"]})
+
+test_a_project_known_only_by_number_is_medium if {
+	found := rule.match with input as numbered
+	[m.severity | some m in found] == ["medium"]
+	rule.match == set() with input as numbered with data.config.trusted_accounts as ["42"]
+}

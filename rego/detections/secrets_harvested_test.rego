@@ -8,10 +8,7 @@ parameter := sample.aws("ssm", "GetParameter", {"name": "a", "withDecryption": t
 test_fires[name] if {
 	some name, event in {
 		"secret": sample.aws("secretsmanager", "GetSecretValue", {"secretId": "a"}),
-		"batch": sample.by(
-			sample.instance,
-			sample.aws("secretsmanager", "BatchGetSecretValue", {"secretIdList": ["a"]}),
-		),
+		"batch": sample.aws("secretsmanager", "BatchGetSecretValue", {"secretIdList": ["a"]}),
 		"parameter": parameter,
 		"parameters": sample.aws("ssm", "GetParameters", {"names": ["a"], "withDecryption": true}),
 	}
@@ -21,9 +18,32 @@ test_fires[name] if {
 test_quiet[name] if {
 	some name, event in {
 		"plain parameter": sample.aws("ssm", "GetParameter", {"name": "a"}),
-		"start-up": sample.by(sample.instance, parameter),
-		"pipeline": sample.by(sample.pipeline, parameter),
-		"plan": sample.using("Terraform/1.9", parameter),
+		"a service": sample.by(sample.service, parameter),
+		"a stack": sample.by(sample.stack, parameter),
 	}
 	rule.match == set() with input as event
+}
+
+test_a_tools_reads_are_counted if {
+	found := rule.match with input as sample.using("Terraform/1.9", parameter)
+	[object.keys(m) | some m in found] == [{"note"}]
+}
+
+secret := sample.aws("secretsmanager", "GetSecretValue", {"secretId": "a"})
+
+created(second, call) := sample.by(object.union(sample.function, {"session_created": second}), call)
+
+test_severity_without_a_person[name] if {
+	some name, [event, severity] in {
+		"start-up": [created("2026-03-02T08:59:30Z", secret), "low"],
+		"later": [created("2026-03-02T08:59:00Z", secret), "medium"],
+		"command line": [sample.using("aws-cli/2.17", created("2026-03-02T08:59:30Z", secret)), "medium"],
+		"not known": [sample.by(sample.admin, secret), "medium"],
+	}
+	rule.match == {{"distinct": "a", "severity": severity}} with input as event
+}
+
+test_a_programs_parameters_count_apart if {
+	rule.match == {{"key": "parameters", "distinct": "a", "severity": "low"}}
+		with input as created("2026-03-02T08:00:00Z", parameter)
 }

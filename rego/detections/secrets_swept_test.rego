@@ -16,7 +16,13 @@ test_fires[name] if {
 test_quiet[name] if {
 	some name, event in {
 		"one application": below("/shop"),
-		"workload": sample.by(sample.instance, below("/")),
+		"a service": sample.by(sample.service, below("/")),
 	}
 	rule.match == set() with input as event
+}
+
+test_low_for_a_program if rule.match == {{"severity": "low"}} with input as sample.by(sample.instance, below("/"))
+
+test_a_command_line_is_no_program if {
+	rule.match == {{}} with input as sample.using("aws-cli/2.17", sample.by(sample.instance, below("/")))
 }

@@ -20,3 +20,8 @@ test_quiet[name] if {
 	}
 	rule.match == set() with input as event
 }
+
+test_a_machines_filter_is_medium if {
+	event := sample.by(sample.pipeline, sample.aws("guardduty", "CreateFilter", {"action": "ARCHIVE"}))
+	rule.match == {{"severity": "medium"}} with input as event
+}

@@ -15,7 +15,7 @@ test_fires[name] if {
 test_quiet[name] if {
 	some name, event in {
 		"turned on": sample.aws("s3", "PutBucketLogging", {"BucketLoggingStatus": {"LoggingEnabled": {}}}),
-		"teardown": sample.by(sample.pipeline, sample.aws("ec2", "DeleteFlowLogs", {})),
+		"a service": sample.by(sample.service, sample.aws("ec2", "DeleteFlowLogs", {})),
 	}
 	rule.match == set() with input as event
 }
@@ -24,4 +24,14 @@ test_one_resources_log if {
 	removal := sample.azure("insights", "Microsoft.Insights/diagnosticSettings/delete", {})
 	event := object.union(removal, {"resources": [{"id": "/s/resourceGroups/g"}]})
 	count(rule.match) == 1 with input as event
+}
+
+call := sample.aws("ec2", "DeleteFlowLogs", {})
+
+test_a_machine_is_no_excuse if {
+	rule.match == {{}} with input as sample.using("Terraform/1.9", sample.by(sample.pipeline, call))
+}
+
+test_low_if_a_service_makes_the_call if {
+	rule.match == {{"severity": "low"}} with input as sample.by(sample.stack, call)
 }

@@ -19,7 +19,10 @@ address := input.source.address if {
 
 # METADATA
 # description: The address is of IPv6. A machine with both kinds of address uses both, so each kind counts alone.
-ipv6 := contains(input.source.address, ":")
+# scope: document
+default ipv6 := false
+
+ipv6 if contains(input.source.address, ":")
 
 _internal if {
 	some network in data.config.settings.workload_credentials_moved.internal_networks

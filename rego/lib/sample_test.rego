@@ -29,6 +29,11 @@ pipeline := {"kind": "assumed", "name": "deploy", "role": "deploy", "mfa": "not_
 
 instance := {"kind": "workload", "name": "web", "role": "web", "session": "i-0abc", "mfa": "not_applicable"}
 
+# A role that CloudFormation was given, and uses itself.
+stack := {"kind": "workload", "role": "stack", "mfa": "not_applicable", "invoked_by": "cloudformation.amazonaws.com"}
+
+function := {"kind": "workload", "role": "resize", "mfa": "not_applicable", "behind": "machine", "holder": "function"}
+
 service := {"kind": "service", "name": "config.amazonaws.com", "mfa": "not_applicable"}
 
 aws(name, action, request) := event("aws", name, action, {"request": request})

@@ -24,7 +24,7 @@ outsiders := "everyone" if {
 _foreign contains id if {
 	some id in _grantees
 	account.foreign(id)
-	not id in aws.delivery_accounts
+	not aws.only_delivers(id)
 }
 
 _grantees := policy.grantees | {name | some names in _named; some name in value.texts(names)}

@@ -20,13 +20,15 @@ machine if _behind == "machine"
 unknown if _behind == "unknown"
 
 # Every event that is read from a log has the field. One that a test or a program builds may not.
+default _behind := "unknown"
+
 _behind := input.principal.behind if {
-	input.principal.behind
+	is_string(input.principal.behind)
 } else := "machine" if {
 	input.principal.mfa == "not_applicable"
 } else := "person" if {
 	input.principal.kind in {"root", "user", "sso", "federated"}
-} else := "unknown"
+}
 
 # METADATA
 # description: A person made the call, and the logs show that they gave no second factor on any hop.

@@ -84,7 +84,7 @@ test_denials_add_up_across_a_persons_roles_but_not_across_workloads if {
 	log.alerts("denied_call_burst", log.times(20, log.denied(log.call(log.ann, "iam:ListUsers", null)))) == []
 }
 
-calls(identity, addresses) := [log.from(a, log.call(identity, "sts:GetCallerIdentity", null)) | some a in addresses]
+calls(identity, addresses) := [log.from(a, log.call(identity, "s3:ListBuckets", null)) | some a in addresses]
 
 test_an_instance_is_known_by_its_grant_too if {
 	grant := [log.assume(log.service("ec2"), "web", "i-0abc")]
@@ -110,11 +110,13 @@ reads(origin, n) := array.concat(
 	],
 )
 
-test_secrets_count_when_a_person_is_behind_the_role if {
-	count(log.alerts("secrets_harvested", reads(log.ann, 15))) == 1
+test_secrets_weigh_by_who_is_behind_the_role if {
+	severities(log.alerts("secrets_harvested", reads(log.ann, 15))) == ["high"]
 	log.alerts("secrets_harvested", reads(log.ann, 14)) == []
-	log.alerts("secrets_harvested", reads(log.service("ecs-tasks"), 30)) == []
+	severities(log.alerts("secrets_harvested", reads(log.service("ecs-tasks"), 30))) == ["low"] # It has just started.
 }
+
+severities(alerts) := [alert.tracewarden.severity | some alert in alerts]
 
 test_repeating_one_read_is_no_survey[id] if {
 	some id, record in {

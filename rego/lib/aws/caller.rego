@@ -30,10 +30,10 @@ root_session if {
 # The user agent is the one with which Lambda writes a function's log.
 function_runtime if value.matches(`^awslambda-worker`, input.source.user_agent)
 
-# The user agent is a command line's or names a desktop system, and has none of the marks of AWS's own runtimes.
+# The user agent names a system that is not Lambda's, and has none of the marks of AWS's own runtimes.
 outside_runtime if {
 	input.cloud == "aws"
-	value.matches(`(?i)^\[?(aws-cli/|AWSPowerShell)|darwin|macos|mac.os|windows|wsl2|kali`, input.source.user_agent)
+	value.matches(`(?i)darwin|mac.?os|windows|linux[/#]\d|aws-cli/.*linux`, input.source.user_agent)
 	not value.matches(`exec-env/|amzn|^\[?Mozilla/`, input.source.user_agent)
 	not input.principal.invoked_by
 	not input.credential.presigned

@@ -1,7 +1,36 @@
 # The accounts from which AWS itself delivers logs and reports to a customer's bucket.
 package lib.builtin.aws
 
-delivery_accounts := {
+import data.lib.value
+
+# The call is such a delivery.
+delivery if {
+	input.principal.account in _delivery_accounts
+	input.service == "s3"
+	lower($"s3:{input.action}") in _delivery_actions
+}
+
+# The request is a bucket's policy that lets the account deliver, and no more. Attack
+# simulations use these ids as the attacker's, so any other access counts as a stranger's.
+only_delivers(id) if {
+	id in _delivery_accounts
+	statements := value.list(value.document(input.request.bucketPolicy).Statement)
+	every statement in statements {
+		_no_more_than_delivery(id, statement)
+	}
+}
+
+_no_more_than_delivery(id, statement) if not contains(json.marshal(statement), id)
+
+_no_more_than_delivery(_, statement) if {
+	actions := {lower(action) | some action in value.texts(statement.Action)}
+	count(actions) > 0
+	actions - _delivery_actions == set()
+}
+
+_delivery_actions := {"s3:putobject", "s3:getbucketacl", "s3:getbucketpolicy"}
+
+_delivery_accounts := {
 	# Elastic Load Balancing, by region.
 	"009996457667", "027434742980", "033677994240", "037604701340", "048591011584", "054676820928", "076674570225",
 	"098369216593", "114774131450", "127311923021", "156460612806", "190560391635", "383597477331", "507241528517",
