@@ -73,9 +73,7 @@ func (m *Mapper) mapAWS(record jsonindex.Value, e *Event) error {
 	if e.Action == "CreateAccessKey" && e.Service == "iam" {
 		e.CreatedKey = text(r.response.Get("accessKey", "accessKeyId"))
 	}
-	if e.Service == "s3" {
-		e.Credential.Presigned = r.additional.Get("AuthenticationMethod").Text() == "QueryString"
-	}
+	e.Credential.HandedOn = r.mayBeHandedOn(e)
 	e.CrossAccount = fromOtherAccount(e)
 	return nil
 }

@@ -142,3 +142,15 @@ func (r *awsRecord) setCertificateCaller(p *Principal) {
 		HolderName: cmp.Or(text(r.response.Get("x509Subject")), text(issued.Get("sourceIdentity"))),
 	}
 }
+
+// mayBeHandedOn knows S3's signed URLs, and the identity check with which a machine proves who it is
+// to another, as an EKS node does to its cluster. A command line only ever sends that check itself.
+func (r *awsRecord) mayBeHandedOn(e *Event) bool {
+	switch e.Service {
+	case "s3":
+		return r.additional.Get("AuthenticationMethod").Text() == "QueryString"
+	case "sts":
+		return e.Action == "GetCallerIdentity" && !strings.HasPrefix(e.Source.UserAgent, "aws-cli/")
+	}
+	return false
+}

@@ -124,8 +124,10 @@ type Credential struct {
 	// SourceARN and SourceAccount name the resource for which a service made the call.
 	SourceARN     string `json:"source_arn,omitempty"`
 	SourceAccount string `json:"source_account,omitempty"`
-	// Presigned is set if the call came through a signed URL, which anyone may have been given.
-	Presigned bool `json:"presigned,omitempty"`
+	// HandedOn is set for a request that its signer may have given to someone else to send, such as a signed URL.
+	HandedOn bool `json:"handed_on,omitempty"`
+	// Fresh is set if the caller's session was less than a minute old.
+	Fresh bool `json:"fresh,omitempty"`
 }
 
 // A Subject is an identity under both of its names.

@@ -1,6 +1,9 @@
 package normalize
 
-import "strings"
+import (
+	"strings"
+	"time"
+)
 
 // Behind says whether a person or a machine is behind a call.
 type Behind string
@@ -77,4 +80,9 @@ func isPipelineProvider(host string) bool {
 		return true
 	}
 	return false
+}
+
+func isFresh(e *Event) bool {
+	created := e.Principal.SessionCreated
+	return !created.IsZero() && e.Time.Before(created.Add(time.Minute))
 }

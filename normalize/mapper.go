@@ -43,6 +43,7 @@ func (m *Mapper) Map(record jsonindex.Value, e *Event) error {
 		}
 		e.Raw = record.Raw()
 		setBehind(e)
+		e.Credential.Fresh = isFresh(e)
 		e.Source.IP = ipOf(e.Source.Address)
 		if e.Account == "" {
 			e.Account = e.Principal.Account

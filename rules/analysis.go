@@ -60,8 +60,9 @@ func (a *analysis) analyse(r *Rule) error {
 		if givesKey(d) {
 			r.Group.Keyed = true
 		}
-		r.routes = append(r.routes, a.reachableRoutes(d, r.Clouds)...)
-		r.gates = append(r.gates, gatesOf(d.Body))
+		routes := a.reachableRoutes(d, r.Clouds)
+		r.routes = append(r.routes, routes...)
+		r.entrances = append(r.entrances, entrance{routes: routes, gates: gatesOf(d.Body)})
 		paths = append(paths, a.inputPaths(d)...)
 	}
 

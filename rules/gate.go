@@ -8,16 +8,37 @@
 //	}
 //
 // The gate is shut for an event if the memo shows that the line does not hold: here, if caller.trusted
-// was true for an earlier event with the same values at its reads. A rule with a shut gate in each of
-// its definitions cannot match.
+// was true for an earlier event with the same values at its reads. A rule cannot match if each of its
+// definitions has a shut gate, or no route that the event can take.
 
 package rules
 
-import "github.com/open-policy-agent/opa/v1/ast"
+import (
+	"github.com/open-policy-agent/opa/v1/ast"
+
+	"github.com/tracewarden/tracewarden/normalize"
+)
 
 type gate struct {
 	helper  ast.Ref
 	negated bool
+}
+
+// An entrance is what an event must get past to match one definition.
+type entrance struct {
+	routes []route
+	gates  []gate
+}
+
+// mayRoute reports whether the event meets the conditions of one of the routes.
+func (d *entrance) mayRoute(e *normalize.Event) bool {
+	for i := range d.routes {
+		way := candidate{conditions: d.routes[i].conditions}
+		if way.conditionsMayHold(e, nil) {
+			return true
+		}
+	}
+	return false
 }
 
 func gatesOf(body ast.Body) []gate {
@@ -35,11 +56,12 @@ func gatesOf(body ast.Body) []gate {
 	return gates
 }
 
-// rulesOut reports whether each of the rule's definitions has a gate that is shut for the current event.
+// rulesOut reports whether each of the rule's definitions is closed to the current event.
 func (c *helperCache) rulesOut(r *Rule) bool {
 	c.begin() // Only committed values count.
-	for _, gates := range r.gates {
-		if !c.anyShut(gates) {
+	for i := range r.entrances {
+		d := &r.entrances[i]
+		if d.mayRoute(c.view.event) && !c.anyShut(d.gates) {
 			return false
 		}
 	}

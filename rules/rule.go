@@ -44,9 +44,9 @@ type Rule struct {
 	// query binds resultVar to the rule's set of matches.
 	query ast.Body
 	// The analysis finds these; see analysis.go.
-	routes []route
-	reads  []read
-	gates  [][]gate // one list for each definition
+	routes    []route
+	reads     []read
+	entrances []entrance // one for each definition
 }
 
 // A Technique is an entry of MITRE ATT&CK. Only the id is set if data.attack does not list it.

@@ -7,22 +7,17 @@
 #   severity: low
 #   attack: [T1078.004, T1485]
 #   message: "{who} {did} in {where}, a critical operation with a machine's credentials"
-#   group: {by: [account, principal.account], per: 24h}
+#   group: {by: [origin, account], per: 24h}
 #   benign: Deployments, scaling and clean-up jobs.
 #   next: Read it beside the caller's other alerts, and check that the job is meant to do this.
 package detections.machine_critical_operation
 
 import data.lib.builtin.who
+import data.lib.caller
 import data.lib.critical
 
-match contains {"key": _workload} if {
+match contains {"key": caller.workload} if {
 	critical.performed
 	who.machine
 	who.direct
 }
-
-default _workload := ""
-
-_workload := input.principal.role if {
-	is_string(input.principal.role)
-} else := input.principal.id

@@ -5,10 +5,9 @@ import data.lib.sample_test as sample
 
 deletion := sample.aws("iam", "DeleteUser", {})
 
-test_fires_for_each_role if rule.match == {{"key": "resize"}} with input as sample.by(sample.function, deletion)
-
-test_fires_for_a_workload_with_no_role if {
-	rule.match == {{"key": "app-1"}} with input as sample.by({"behind": "machine", "id": "app-1"}, deletion)
+test_fires_for_each_role_of_a_service if {
+	event := object.union(sample.by(sample.function, deletion), {"origin": sample.service})
+	rule.match == {{"key": ["111111111111", "resize"]}} with input as event
 }
 
 test_quiet[name] if {

@@ -34,11 +34,5 @@ _read(name) := {"distinct": name} if {
 } else := {"key": "parameters", "distinct": name, "severity": "low"} if {
 	operation.listed("parameter_read") # They count apart, so that one secret among them does not raise the alert.
 } else := {"distinct": name, "severity": "low"} if {
-	_starting
+	input.credential.fresh
 } else := {"distinct": name, "severity": "medium"}
-
-# The session is less than a minute old.
-_starting if {
-	age := time.parse_rfc3339_ns(input.time) - time.parse_rfc3339_ns(input.principal.session_created)
-	age < time.parse_duration_ns("1m")
-}

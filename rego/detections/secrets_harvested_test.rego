@@ -31,13 +31,13 @@ test_a_tools_reads_are_counted if {
 
 secret := sample.aws("secretsmanager", "GetSecretValue", {"secretId": "a"})
 
-created(second, call) := sample.by(object.union(sample.function, {"session_created": second}), call)
+at_start := object.union(sample.by(sample.function, secret), {"credential": {"fresh": true}})
 
 test_severity_without_a_person[name] if {
 	some name, [event, severity] in {
-		"start-up": [created("2026-03-02T08:59:30Z", secret), "low"],
-		"later": [created("2026-03-02T08:59:00Z", secret), "medium"],
-		"command line": [sample.using("aws-cli/2.17", created("2026-03-02T08:59:30Z", secret)), "medium"],
+		"start-up": [at_start, "low"],
+		"later": [sample.by(sample.function, secret), "medium"],
+		"command line": [sample.using("aws-cli/2.17", at_start), "medium"],
 		"not known": [sample.by(sample.admin, secret), "medium"],
 	}
 	rule.match == {{"distinct": "a", "severity": severity}} with input as event
@@ -45,5 +45,5 @@ test_severity_without_a_person[name] if {
 
 test_a_programs_parameters_count_apart if {
 	rule.match == {{"key": "parameters", "distinct": "a", "severity": "low"}}
-		with input as created("2026-03-02T08:00:00Z", parameter)
+		with input as sample.by(sample.function, parameter)
 }

@@ -24,7 +24,6 @@ test_quiet[name] if {
 		"CodeBuild": sample.by(session({"kind": "workload", "holder": "pipeline"}), call),
 		"function": sample.by(session({"kind": "workload", "holder": "function"}), call),
 		"masked key": sample.by(session({"holder": "pod", "access_key_id": "ASIA****"}), call),
-		"identity check": sample.by(session({"holder": "pod"}), sample.aws("sts", "GetCallerIdentity", {})),
 		"grant by a service": sample.by({"kind": "service", "holder": "pod"}, grant),
 	}
 	rule.match == set() with input as event

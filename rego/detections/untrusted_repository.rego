@@ -17,14 +17,14 @@ import data.lib.builtin.harm
 import data.lib.builtin.who
 
 match contains {"key": who.repository_owner, "detail": $"{who.repository_owner} is not trusted"} if {
-	input.principal.holder == "pipeline"
+	who.repository_owner
 	harm.done
 	_listed_any
 	not _trusted
 }
 
 match contains {"key": who.repository_owner, "detail": _unchecked, "severity": "low"} if {
-	input.principal.holder == "pipeline"
+	who.repository_owner
 	harm.done
 	not _listed_any
 }

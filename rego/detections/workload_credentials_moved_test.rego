@@ -28,17 +28,9 @@ test_quiet[name] if {
 		with data.config.settings.workload_credentials_moved.internal_networks as ["10.0.0.0/8"]
 }
 
-check := sample.by(sample.instance, sample.aws("sts", "GetCallerIdentity", {}))
-
-test_quiet_on_what_is_handed_on[name] if {
-	some name, event in {
-		"identity check": sample.using("Go-http-client/1.1", check),
-		"signed URL": object.union(sample.by(sample.instance, call), {"credential": {"presigned": true}}),
-	}
-	rule.match == set() with input as event
+test_quiet_on_what_is_handed_on if {
+	rule.match == set() with input as object.union(sample.by(sample.instance, call), {"credential": {"handed_on": true}})
 }
-
-test_an_identity_check_by_hand_counts if count(rule.match) == 1 with input as sample.using("aws-cli/2.17", check)
 
 test_medium_on_azure if {
 	event := sample.by({"kind": "workload", "holder": "instance"}, sample.azure("compute", "read", {}))

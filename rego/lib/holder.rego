@@ -2,9 +2,6 @@
 # description: Says where a machine's credentials are used from, for the rules about stolen ones.
 package lib.builtin.holder
 
-import data.lib.builtin.who
-import data.lib.operation
-
 # METADATA
 # description: |
 #   The call's address, if it is a public one from which the holder of the credentials made the call.
@@ -12,9 +9,9 @@ import data.lib.operation
 address := input.source.address if {
 	not input.principal.invoked_by
 	not input.source.endpoint
+	not input.credential.handed_on
 	regex.match(`^[\d.]+$|:`, input.source.address)
 	not _internal
-	not _handed_on
 }
 
 # METADATA
@@ -27,13 +24,4 @@ ipv6 if contains(input.source.address, ":")
 _internal if {
 	some network in data.config.settings.workload_credentials_moved.internal_networks
 	net.cidr_contains(network, input.source.ip)
-}
-
-# A signed URL is made to be used by others.
-_handed_on if input.credential.presigned
-
-# A machine proves who it is by giving a signed identity check to another, as an EKS node does to its cluster.
-_handed_on if {
-	operation.listed("identity_check")
-	not who.command_line
 }

@@ -76,7 +76,7 @@ default by_workload := {}
 
 by_workload := {"key": caller.workload} if {
 	input.origin.kind == "service"
-	not caller.instance
+	not input.principal.holder == "instance"
 }
 
 # METADATA
@@ -97,6 +97,7 @@ unless_tool(match) := tool_read if {
 # description: Who is named as the owner in the subject of a pipeline's token, in lower case.
 repository_owner := lower(found[0][1]) if {
 	input.principal.holder == "pipeline"
+	input.principal.holder_name != ""
 	found := regex.find_all_string_submatch_n(_owner_pattern, input.principal.holder_name, 1)
 }
 

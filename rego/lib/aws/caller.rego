@@ -36,7 +36,7 @@ outside_runtime if {
 	value.matches(`(?i)darwin|mac.?os|windows|linux[/#]\d|aws-cli/.*linux`, input.source.user_agent)
 	not value.matches(`exec-env/|amzn|^\[?Mozilla/`, input.source.user_agent)
 	not input.principal.invoked_by
-	not input.credential.presigned
+	not input.credential.handed_on
 }
 
 # The service that logs console logins and switches of role.
