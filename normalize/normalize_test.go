@@ -125,7 +125,7 @@ func fuzzMapper(f *testing.F, seeds []mapping) {
 			t.Fatalf("event %+v: %v", e, err)
 		}
 		hasCall := e.Cloud != "" && e.Action != "" && e.Category != "" && e.Outcome != ""
-		hasCaller := e.Principal.Kind != "" && e.Principal.MFA != ""
+		hasCaller := e.Principal.Kind != "" && e.Principal.MFA != "" && e.Principal.Behind != ""
 		if !hasCall || !hasCaller || e.Time.Unix() <= 0 {
 			t.Fatalf("incomplete event %+v", e)
 		}

@@ -3,6 +3,7 @@ package lineage
 import (
 	"cmp"
 	"math/bits"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -22,18 +23,30 @@ type walk struct {
 	lastKey string          // the access key of the last session that was looked up
 }
 
-// rooms holds the memory for unpacked facts: those of one hop, and those of the hop before.
-var rooms = sync.Pool{New: func() any { return new([2][]candidate) }}
+// A walkRoom is the memory that a walk needs only while it lasts.
+type walkRoom struct {
+	facts [2][]candidate // those of one hop, and those of the hop before
+	hops  []normalize.Hop
+}
+
+var rooms = sync.Pool{New: func() any { return new(walkRoom) }}
 
 // walkUp requires the lock.
 func (g *Graph) walkUp(e *normalize.Event) walk {
-	w := walk{gap: GapMissing, settled: true}
-	room := rooms.Get().(*[2][]candidate)
+	room := rooms.Get().(*walkRoom)
 	defer rooms.Put(room)
+	w := g.walkIn(room, e)
+	room.hops = w.hops
+	w.hops = slices.Clone(w.hops) // Hops are large, so they are allocated once, when their number is known.
+	return w
+}
+
+func (g *Graph) walkIn(room *walkRoom, e *normalize.Event) walk {
+	w := walk{hops: room.hops[:0], gap: GapMissing, settled: true}
 	// A circle is found by coming back to a landmark, which moves on at each power of two.
 	var landmark *filedFact
 	for hasGrant(e) {
-		found := g.grantOf(e, &room[len(w.hops)%2])
+		found := g.grantOf(e, &room.facts[len(w.hops)%2])
 		w.lastKey = e.Principal.AccessKeyID
 		if found.by != byKey { // Only a key is unique: another grant could still make the other links ambiguous.
 			w.settled = false
