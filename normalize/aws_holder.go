@@ -2,6 +2,7 @@ package normalize
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/tracewarden/tracewarden/internal/jsonindex"
@@ -89,9 +90,18 @@ func setWebIdentity(p *Principal, subject string) {
 		p.HolderName = subject
 	case host == "www.amazon.com", host == "graph.facebook.com", strings.HasPrefix(host, "cognito-idp."):
 		p.HolderName = subject
+	case isWorkforceProvider(host):
+		p.Behind = BehindUnknown
+		p.HolderName = subject
 	default:
 		setTokenHolder(p, host, subject)
 	}
+}
+
+// isWorkforceProvider knows the issuers whose tokens are as often a person's as a program's.
+func isWorkforceProvider(host string) bool {
+	domains := [...]string{".okta.com", ".okta-emea.com", ".auth0.com", ".onelogin.com", ".pingone.com"}
+	return slices.ContainsFunc(domains[:], func(domain string) bool { return strings.HasSuffix(host, domain) })
 }
 
 // setWebIdentitySession reads the claims of the token that a session was issued for. Their names are PROVIDER:CLAIM.
@@ -148,9 +158,18 @@ func (r *awsRecord) setCertificateCaller(p *Principal) {
 func (r *awsRecord) mayBeHandedOn(e *Event) bool {
 	switch e.Service {
 	case "s3":
-		return r.additional.Get("AuthenticationMethod").Text() == "QueryString"
+		// A thief can sign any call as a URL, so only the transfers that URLs are made for count.
+		return isTransfer(e.Action) && r.additional.Get("AuthenticationMethod").Text() == "QueryString"
 	case "sts":
 		return e.Action == "GetCallerIdentity" && !strings.HasPrefix(e.Source.UserAgent, "aws-cli/")
+	}
+	return false
+}
+
+func isTransfer(action string) bool {
+	switch action {
+	case "GetObject", "HeadObject", "PutObject", "CreateMultipartUpload", "UploadPart", "CompleteMultipartUpload":
+		return true
 	}
 	return false
 }

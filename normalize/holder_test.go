@@ -1,6 +1,11 @@
 package normalize_test
 
-import "testing"
+import (
+	"encoding/json"
+	"testing"
+
+	"github.com/tracewarden/tracewarden/normalize"
+)
 
 func webIdentity(provider, attributes string) string {
 	return role("", "app", "s", `,"webIdFederationData":{"federatedProvider":"`+provider+`","attributes":{`+attributes+`}}`)
@@ -102,6 +107,17 @@ var holderMappings = []mapping{
 		want: "credential.handed_on=true",
 	},
 	{
+		name: "but not one that changes a bucket",
+		record: trail(iamUser, `"eventSource":"s3.amazonaws.com","eventName":"DeleteBucket",`+
+			`"additionalEventData":{"AuthenticationMethod":"QueryString"}`),
+		want: "credential.handed_on=",
+	},
+	{
+		name:   "a workforce provider's token may be a person's",
+		record: trail(webIdentity("arn:aws:iam::111:oidc-provider/acme.okta.com", ""), ""),
+		want:   "principal.behind=unknown",
+	},
+	{
 		name:   "Google's own agent",
 		record: entry(email("service-1@gcp-sa-pubsub.iam.gserviceaccount.com"), "", ""),
 		want:   "principal.kind=service",
@@ -110,21 +126,6 @@ var holderMappings = []mapping{
 		name:   "a customer's project with a name like an agent's",
 		record: entry(email("service-1@gcp-sa-mine.iam.gserviceaccount.com"), "", ""),
 		want:   "principal.kind=workload; principal.account=gcp-sa-mine",
-	},
-	{
-		name:   "another project's default service account is an outsider",
-		record: bucketGrant(defaultAccount, "projects/7/secrets/s"),
-		want:   "request.grantees.0=42",
-	},
-	{
-		name:   "the project's own is none",
-		record: bucketGrant(defaultAccount, "projects/42/secrets/s"),
-		want:   "request.grantees=; request.granteeProjectNumbers=",
-	},
-	{
-		name:   "without the project's number it may be either",
-		record: bucketGrant(defaultAccount, "projects/_/buckets/b"),
-		want:   "request.grantees=; request.granteeProjectNumbers.0=42",
 	},
 	{
 		name:   "a Huawei Cloud server's agency",
@@ -136,6 +137,26 @@ var holderMappings = []mapping{
 		record: cts(agency("s", `"assumed_by":{"principal_id":"u1"}`), ""),
 		want:   "principal.kind=assumed; principal.behind=person",
 	},
+}
+
+func TestADefaultServiceAccountIsAnOutsiderByItsNumber(t *testing.T) {
+	for resource, want := range map[string]string{
+		"projects/7/secrets/s":  "[42] ",
+		"projects/42/secrets/s": " ",
+		"projects/_/buckets/b":  " [42]",
+	} {
+		e, err := normalize.Parse([]byte(bucketGrant(defaultAccount, resource)))
+		if err != nil {
+			t.Fatal(err)
+		}
+		var request any
+		if err := json.Unmarshal([]byte(e.Request), &request); err != nil {
+			t.Fatal(err)
+		}
+		if got := at(request, "grantees") + " " + at(request, "granteeProjectNumbers"); got != want {
+			t.Errorf("%s: got %q, want %q", resource, got, want)
+		}
+	}
 }
 
 func TestHolders(t *testing.T) { checkMappings(t, holderMappings) }

@@ -56,7 +56,7 @@ func remarksOn(e, making *normalize.Event) (remarks []string) {
 	case lineage.GapAmbiguous, lineage.GapCircular:
 		remarks = append(remarks, "origin "+e.Gap)
 	}
-	if making != nil && making.CreatedKey == actor.AccessKeyID && Name(&making.Principal) != Name(actor) {
+	if making != nil && making.CreatedKey == actor.AccessKeyID && !isSameUser(&making.Principal, actor) {
 		remarks = append(remarks, "key made by "+Name(&making.Principal))
 	}
 	return append(remarks, upstreamRemarks(e.Upstream)...)
@@ -112,14 +112,14 @@ func Name(p *normalize.Principal) string {
 	case p.Kind == normalize.KindFederated && p.HolderName != "" && p.Holder != normalize.HolderVendor:
 		// The token's subject is the provider's word, whereas a session's name is the caller's.
 		return federatedName(p)
+	case p.Kind == normalize.KindFederated && p.Role != "" && p.Behind != normalize.BehindPerson:
+		return sessionName(p.Session, p.Role)
 	case name == "" && p.Kind == normalize.KindService:
 		return "a cloud service"
 	case name == "":
 		return "an unnamed caller"
-	case p.Kind == normalize.KindAssumed && p.Session != "":
-		return "session " + cloud.Short(p.Session) + " of " + name
 	case p.Kind == normalize.KindAssumed:
-		return "a session of " + name
+		return sessionName(p.Session, name)
 	case p.Kind == normalize.KindWorkload:
 		return "workload " + name
 	}
@@ -131,4 +131,16 @@ func federatedName(p *normalize.Principal) string {
 		return "service account " + cloud.Short(p.HolderName)
 	}
 	return cloud.Short(p.HolderName)
+}
+
+func sessionName(session, role string) string {
+	if session == "" {
+		return "a session of " + cloud.Short(role)
+	}
+	return "session " + cloud.Short(session) + " of " + cloud.Short(role)
+}
+
+// isSameUser reports whether two principals are one user. A session is nobody's, whatever it is named.
+func isSameUser(a, b *normalize.Principal) bool {
+	return a.Role == "" && a.Session == "" && a.Account == b.Account && a.Name == b.Name
 }

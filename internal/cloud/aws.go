@@ -53,7 +53,11 @@ func (aws) Stranger(p *normalize.Principal) (s Stranger, ok bool) {
 
 // awsStranger reads the ARN of a role's session or of a user.
 func awsStranger(arn string) (s Stranger, ok bool) {
-	const accountPart, resourcePart, partCount = 4, 5, 6
+	const (
+		accountPart  = 4
+		resourcePart = 5
+		partCount    = 6
+	)
 	parts := strings.SplitN(arn, ":", partCount)
 	if len(parts) < partCount || parts[0] != "arn" {
 		return s, false

@@ -1,6 +1,7 @@
 package lineage
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -139,7 +140,7 @@ func setChain(e *normalize.Event, hops []normalize.Hop) {
 		hop := &hops[i]
 		fillBehind(&hop.From)
 		hop.MFA = hop.From.MFA
-		hop.Proof = proofOf(hop.Link)
+		hop.Proof = cmp.Or(hop.Proof, proofOf(hop.Link))
 		if hop.To.Role != "" {
 			e.RoleHops++
 		}

@@ -68,6 +68,11 @@ func inheritMFA(session, caller *normalize.Principal) {
 	if isUnproven(session.MFA) && !isUnproven(caller.MFA) {
 		session.MFA = caller.MFA
 	}
+	// Acting on behalf of a user takes no login of that user, so a bare key behind it still counts.
+	bareKey := caller.MFA == normalize.MFANo && caller.Behind == normalize.BehindPerson
+	if bareKey && session.OnBehalfOf != "" && session.MFA == normalize.MFADelegated {
+		session.MFA = normalize.MFANo
+	}
 }
 
 func isUnproven(mfa normalize.MFA) bool {

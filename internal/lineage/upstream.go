@@ -52,11 +52,12 @@ func (g *Graph) addUpstream(e *normalize.Event) bool {
 	crossing := normalize.Hop{Link: byName, To: cloud.SessionOf(actor)}
 	if stranger.Principal.URN != "" {
 		g.findSessionByName(&home)
-	} else if g.findIdentity(&home) {
+	} else {
+		if found := g.findIdentity(&home); !found {
+			return true
+		}
 		crossing.Link = bySubject
 		g.findTokenMaker(&home)
-	} else {
-		return true
 	}
 	crossing.From = home.Principal
 	crossing.MFA = home.Principal.MFA

@@ -111,6 +111,9 @@ func (w *walk) addHop(found finding, session *normalize.Principal) {
 		hop := &w.hops[len(w.hops)-1]
 		hop.Time = session.SessionCreated
 		hop.To = cloud.SessionOf(session)
+		if kind == cloud.Session { // Its id ends in a name that any caller can choose again.
+			hop.Proof = ProofLikely
+		}
 	}
 }
 
@@ -242,10 +245,16 @@ func fullest(found []candidate) *candidate {
 func fullestFirst(a, b *candidate) int {
 	aVague := a.Principal.Kind == normalize.KindAccount
 	bVague := b.Principal.Kind == normalize.KindAccount
+	aNamesHolder := a.Principal.HolderName != ""
+	bNamesHolder := b.Principal.HolderName != ""
 	switch {
 	case bVague && !aVague:
 		return -1
 	case aVague && !bVague:
+		return 1
+	case aNamesHolder && !bNamesHolder:
+		return -1
+	case bNamesHolder && !aNamesHolder:
 		return 1
 	}
 	return cmp.Or(cmp.Compare(len(b.filed.packed), len(a.filed.packed)), cmp.Compare(a.filed.packed, b.filed.packed))

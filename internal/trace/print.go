@@ -122,7 +122,7 @@ func facts(n *Node, unusedSessions int) []output.Line {
 	if holder := holderText(n); holder != "" {
 		add("holder", holder)
 	}
-	if p := &n.Principal; p.Kind == normalize.KindSSO && p.Role == "" && p.Name != "" && p.ID != "" {
+	if p := &n.Principal; isKnownByID(n) && p.Name != "" && p.ID != "" {
 		add("id", p.ID)
 	}
 	for _, making := range n.MadeBy {
@@ -141,6 +141,12 @@ func facts(n *Node, unusedSessions int) []output.Line {
 		add("unused", output.Count(unusedSessions, "more session")+" with no calls logged")
 	}
 	return lines
+}
+
+// isKnownByID reports whether it is a node's id, and not its name, that tells it from others.
+func isKnownByID(n *Node) bool {
+	p := &n.Principal
+	return isPerson(p) || cloud.Of(n.Cloud).Identity(p) != p.Name
 }
 
 // holderText says what a node's credentials were issued to, unless its title or its parent does.

@@ -4,6 +4,7 @@
 package trace
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -32,6 +33,10 @@ type Tracer struct {
 	mu sync.Mutex
 	// callers are filed under their packed identity.
 	callers map[eventcodec.Packed]*caller
+
+	// Trees sets these.
+	people   people
+	personID string // of the single sign-on user whose name was asked for
 }
 
 // A caller is one set of credentials, as the logs show it.
@@ -147,6 +152,12 @@ func (t *Tracer) caller(identity *normalize.Event, seen time.Time) *caller {
 // Trees returns, from their origins down, the callers that match and those that a match became.
 // It must not overlap with [Tracer.Add].
 func (t *Tracer) Trees() []*Node {
+	t.people = people{}
+	for _, c := range t.callers {
+		t.people.note(&c.identity.Principal)
+	}
+	t.personID = t.people[strings.ToLower(t.who)]
+
 	origins := nodeSet{}
 	// Where several callers share a node, the first one describes it, so their order must be fixed.
 	for _, key := range slices.Sorted(maps.Keys(t.callers)) {
@@ -156,7 +167,7 @@ func (t *Tracer) Trees() []*Node {
 		if !c.asked && !t.matches(&attributed) {
 			continue
 		}
-		root := origins.rootOf(&attributed)
+		root := origins.rootOf(&attributed, t.people)
 		t.addMaker(root, &attributed)
 		used := len(c.activity.operations) > 0
 		root.descend(&attributed, used).absorb(&attributed.Principal, &c.activity)
@@ -195,7 +206,11 @@ func (t *Tracer) names(p *normalize.Principal) bool {
 			return true
 		}
 	}
-	ids := [...]string{p.AccessKeyID, p.URN, p.ID, p.OnBehalfOf}
+	personID := cmp.Or(p.OnBehalfOf, t.people.idOf(p))
+	if personID != "" && personID == t.personID {
+		return true
+	}
+	ids := [...]string{p.AccessKeyID, p.URN, p.ID, personID}
 	return slices.Contains(ids[:], t.who) || t.namesRoleOf(p) || t.namesPartOfHolder(p)
 }
 

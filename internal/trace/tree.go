@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/tracewarden/tracewarden/internal/alert"
 	"github.com/tracewarden/tracewarden/internal/cloud"
@@ -59,7 +58,7 @@ func (set nodeSet) node(key, cloudName string, p *normalize.Principal) *Node {
 }
 
 // rootOf returns the node of the first principal on the way to an attributed event's, and adds it if it is missing.
-func (set nodeSet) rootOf(e *normalize.Event) *Node {
+func (set nodeSet) rootOf(e *normalize.Event, known people) *Node {
 	root := *eventfield.Actor(e)
 	cloudName := e.Cloud
 	gap := e.Gap
@@ -68,25 +67,30 @@ func (set nodeSet) rootOf(e *normalize.Event) *Node {
 		cloudName = e.Upstream[0].Cloud
 		gap = lineage.GapBefore(&root)
 	}
+	account := root.Account
 	identity := cloud.Of(cloudName).Identity(&root)
-	switch {
-	case root.Role != "":
-	case root.Kind == normalize.KindService:
+	switch personID := known.idOf(&root); {
+	case personID != "":
+		// The portal, the provider's grants and the role sessions all lead to one node.
+		account = ""
+		identity = personID
+	case root.Kind == normalize.KindService && root.Role == "":
 		// Only some of a service's records have an account, and all belong to one node.
 		// The pods and servers for which it takes on roles are told apart.
 		root.Account = ""
+		account = ""
 		identity += " " + root.HolderName
-	case root.Kind == normalize.KindSSO:
-		// The portal, the provider's grants and the role sessions all name one person.
-		root.Account = ""
-		identity = strings.ToLower(identity)
-	case root.Kind == normalize.KindFederated:
-		identity = strings.ToLower(identity)
 	}
-	n := set.node(nodeKey(cloudName, root.Account, root.Role, root.Session, identity, gap), cloudName, &root)
+	n := set.node(nodeKey(cloudName, account, root.Role, root.Session, identity, gap), cloudName, &root)
+	if isPerson(&root) && !isPerson(&n.Principal) {
+		n.Principal = root
+	}
 	n.Gap = gap
 	return n
 }
+
+// isPerson reports whether a principal is a single sign-on user, and none of their sessions.
+func isPerson(p *normalize.Principal) bool { return p.Kind == normalize.KindSSO && p.Role == "" }
 
 // descend follows an attributed event's hops from its root, and returns the node of the event's principal.
 // It adds the nodes that are missing on the way. Used says whether the principal made any call.
@@ -129,7 +133,7 @@ func (n *Node) absorb(p *normalize.Principal, activity *Activity) {
 		n.Activity = &Activity{}
 	}
 	// A session's own records describe it better than its grant does, so the first caller with calls replaces that.
-	if len(activity.operations) > 0 && len(n.Activity.operations) == 0 {
+	if len(activity.operations) > 0 && len(n.Activity.operations) == 0 && !isPerson(&n.Principal) {
 		n.Principal = *p
 	}
 	n.Activity.merge(activity)

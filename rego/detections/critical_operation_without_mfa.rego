@@ -34,8 +34,15 @@ match contains _unknown_mfa if {
 
 match contains {"detail": $"with MFA not known ({_missing})", "severity": _unknown_caller_severity} if {
 	input.principal.mfa in {"no", "unknown"}
-	who.unknown
+	_doubtful
 	critical.performed
+}
+
+_doubtful if who.unknown
+
+_doubtful if {
+	who.person
+	who.factor_not_logged
 }
 
 default _proven := {"detail": "without MFA"}
@@ -57,6 +64,8 @@ _missing := "the vendor's logins are not logged" if {
 	input.gap in {"ambiguous", "circular"}
 } else := "the logs of the caller's account are missing" if {
 	input.gap == "foreign"
+} else := "the logs do not show how the agency was taken on" if {
+	input.principal.assumed_by
 }
 
 default _unknown_caller_severity := "low"

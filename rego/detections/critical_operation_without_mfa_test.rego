@@ -61,3 +61,12 @@ test_quiet_for_a_machine_whose_grant_is_missing if {
 test_low_for_a_new_password if {
 	rule.match == {{"detail": "without MFA", "severity": "low"}} with input as sample.huawei("iam", "changePassword", {})
 }
+
+test_an_agency_without_its_grant_is_high_only_in_the_console[console] if {
+	session := {"kind": "assumed", "behind": "person", "assumed_by": "u1"}
+	origin := object.union(sample.ann, {"mfa": "unknown"})
+	some console, severity in {true: "high", false: "low"}
+	event := sample.event("huawei", "iam", "deleteUser", {"principal": session, "origin": origin, "console": console})
+	found := rule.match with input as event
+	[object.get(m, "severity", "high") | some m in found] == [severity]
+}

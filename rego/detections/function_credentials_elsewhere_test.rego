@@ -13,6 +13,8 @@ test_one_call_is_enough_for_a_known_function[agent] if {
 	some agent in {
 		"aws-cli/2.17.0 Python/3.11 Linux",
 		"Boto3/1.34.0 md/Botocore#1.34.0 ua/2.0 os/macos#23.5.0",
+		"aws-cli/2.17.0 os/macos#23.5.0 exec-env/AWS_Lambda_python3.12",
+		"aws-cli/2.17.0 os/linux#6.1.0.amzn2023.x86_64 exec-env/CloudShell",
 		"Boto3/1.28.0 Python/3.10.12 Linux/6.5.0-35-generic",
 	}
 	steps(rule.match) == {"function", "elsewhere"} with input as from(sample.function, agent)
@@ -23,7 +25,7 @@ test_quiet_in_the_runtime[agent] if {
 		"awslambda-worker/1.0",
 		"aws-cli/2.17.0 Python/3.11 Linux/5.10.0 exec-env/AWS_Lambda_python3.11",
 		"aws-sdk-java/2.25.0 Linux/5.10.216-225.855.amzn2.x86_64",
-		"aws-sdk-go-v2/1.30.0 os/linux lang/go#1.22",
+		"aws-sdk-go-v2/1.30.0 os/linux lang/go#1.22 app/maintenance-windows",
 		"[Mozilla/5.0 (Windows NT 10.0; Win64; x64)]",
 	}
 	steps(rule.match) == set() with input as from(sample.function, agent)

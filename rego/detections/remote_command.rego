@@ -21,10 +21,10 @@ match contains {"detail": _credentials} if {
 	not input.principal.invoked_by
 }
 
-default _credentials := "credentials whose holder the logs do not show"
+default _credentials := "credentials for which the logs show no second factor"
 
 _credentials := "credentials that carried no second factor" if {
-	who.person
+	who.person_without_mfa
 } else := "a machine's credentials" if {
 	who.machine
 }

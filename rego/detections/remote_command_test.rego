@@ -24,7 +24,7 @@ test_quiet[name] if {
 test_claims_only_what_the_logs_show[detail] if {
 	some detail, principal in {
 		"a machine's credentials": sample.instance,
-		"credentials whose holder the logs do not show": sample.admin,
+		"credentials for which the logs show no second factor": sample.admin,
 	}
 	rule.match == {{"detail": detail}} with input as sample.by(principal, sample.aws("ssm", "SendCommand", {}))
 }

@@ -34,5 +34,18 @@ _read(name) := {"distinct": name} if {
 } else := {"key": "parameters", "distinct": name, "severity": "low"} if {
 	operation.listed("parameter_read") # They count apart, so that one secret among them does not raise the alert.
 } else := {"distinct": name, "severity": "low"} if {
-	input.credential.fresh
+	_starting
 } else := {"distinct": name, "severity": "medium"}
+
+_starting if {
+	input.credential.fresh
+	not _starts_at_will
+}
+
+# Whoever has a pipeline's token, or a session that can take on a role, can have a new session at any time.
+_starts_at_will if input.principal.holder == "pipeline"
+
+_starts_at_will if {
+	input.principal.kind == "assumed"
+	input.origin.kind
+}

@@ -36,6 +36,8 @@ at_start := object.union(sample.by(sample.function, secret), {"credential": {"fr
 test_severity_without_a_person[name] if {
 	some name, [event, severity] in {
 		"start-up": [at_start, "low"],
+		"a new job": [sample.by({"holder": "pipeline"}, at_start), "medium"],
+		"a further role": [object.union(sample.by(sample.pipeline, at_start), {"origin": sample.service}), "medium"],
 		"later": [sample.by(sample.function, secret), "medium"],
 		"command line": [sample.using("aws-cli/2.17", at_start), "medium"],
 		"not known": [sample.by(sample.admin, secret), "medium"],

@@ -3,7 +3,8 @@
 # description: |
 #   One temporary key of a pod, a pipeline's job, a server with a certificate, or a Huawei Cloud server was issued
 #   to one public address and used from another, or used from two. Private endpoints, internal networks and signed
-#   requests that are meant to be handed on are left out.
+#   requests that are meant to be handed on are left out. It is medium for a further role that a server or a pod
+#   took on.
 # custom:
 #   severity: high
 #   attack: [T1528, T1550.001]
@@ -16,7 +17,7 @@ package detections.session_credentials_moved
 
 import data.lib.builtin.holder
 
-# The grant shows where the job or pod is, even if it never uses the key itself.
+# The grant shows where the machine is, even if it never uses the key itself.
 match contains _use_of(input.target.urn, input.target.access_key_id) if {
 	input.category == "assume"
 	input.principal.holder in {"pod", "pipeline"}
@@ -24,21 +25,38 @@ match contains _use_of(input.target.urn, input.target.access_key_id) if {
 	not input.principal.role
 }
 
-match contains _use_of(input.principal.urn, input.principal.access_key_id) if {
-	input.principal.holder in {"pod", "certificate"}
+match contains _use_of(input.target.urn, input.target.access_key_id) if {
+	input.category == "assume"
+	input.principal.holder == "certificate"
+	not input.principal.role
 }
 
-# CodeBuild's own sessions are workloads. Its agent and the build use them from different addresses.
+match contains _use_of(input.principal.urn, input.principal.access_key_id) if {
+	input.principal.holder in {"pod", "certificate"}
+	input.principal.kind != "assumed"
+}
+
+# CodeBuild, whose origin is a service, uses one key from several addresses.
 match contains _use_of(input.principal.urn, input.principal.access_key_id) if {
 	input.principal.holder == "pipeline"
-	input.principal.kind != "workload"
+	not input.origin.kind == "service"
 }
 
 # CTS does not say that a session's name is the server's, so only the key stands for one server.
 match contains _use_of(input.principal.urn, input.principal.access_key_id) if {
 	input.cloud == "huawei"
 	input.principal.holder == "instance"
+	input.principal.kind != "assumed"
 }
 
-# The keys of redacted logs are all alike.
-_use_of(urn, key) := {"key": [urn, key, holder.ipv6], "distinct": holder.address} if not contains(key, "**")
+# A server may take on a further role in order to hand its key to a client.
+match contains object.union(use, {"severity": "medium"}) if {
+	input.principal.holder in {"instance", "task", "pod", "certificate"}
+	input.principal.kind == "assumed"
+	use := _use_of(input.principal.urn, input.principal.access_key_id)
+}
+
+_use_of(urn, key) := {"key": [urn, key, holder.ipv6], "distinct": holder.address} if {
+	not contains(key, "**") # The keys of redacted logs are all alike.
+	not holder.home_network
+}

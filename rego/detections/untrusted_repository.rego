@@ -16,7 +16,7 @@ package detections.untrusted_repository
 import data.lib.builtin.harm
 import data.lib.builtin.who
 
-match contains {"key": who.repository_owner, "detail": $"{who.repository_owner} is not trusted"} if {
+match contains {"key": who.repository_owner, "detail": $"{_owner} is not trusted"} if {
 	who.repository_owner
 	harm.done
 	_listed_any
@@ -29,7 +29,16 @@ match contains {"key": who.repository_owner, "detail": _unchecked, "severity": "
 	not _listed_any
 }
 
-_unchecked := $"{who.repository_owner} cannot be checked, since trusted_repository_owners is empty"
+match contains {"note": "critical operations by pipelines whose repository the logs do not name"} if {
+	input.principal.holder == "pipeline"
+	not input.origin.kind == "service"
+	not who.repository_owner
+	harm.done
+}
+
+_owner := substring(who.repository_owner, 0, 120)
+
+_unchecked := $"{_owner} cannot be checked, since trusted_repository_owners is empty"
 
 _listed_any if count(data.config.trusted_repository_owners) > 0
 

@@ -23,7 +23,6 @@ test_quiet[name] if {
 		"by name": job("repo:ACME/app:pull_request", deletion),
 		"with ids": job("repo:acme@1/app@2:ref:refs/heads/main", deletion),
 		"by id": job("repo:pinned@7/app@2:ref:refs/heads/main", deletion),
-		"no owner in the subject": job("organization:eve:workspace:prod", deletion),
 		"read": job("repo:eve/app:pull_request", sample.aws("iam", "ListUsers", {})),
 	}
 	rule.match == set() with input as event with data.config.trusted_repository_owners as ["Acme", "pinned@7"]
@@ -33,4 +32,9 @@ test_low_if_none_is_listed if {
 	found := rule.match with input as job("repo:eve/app:pull_request", deletion)
 		with data.config.trusted_repository_owners as []
 	[m.severity | some m in found] == ["low"]
+}
+
+test_a_subject_with_no_owner_is_counted if {
+	found := rule.match with input as job("organization:eve:workspace:prod", deletion)
+	[object.keys(m) | some m in found] == [{"note"}]
 }

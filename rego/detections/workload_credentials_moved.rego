@@ -27,6 +27,7 @@ match contains {"key": holder.ipv6, "distinct": holder.address} if {
 match contains {"key": holder.ipv6, "distinct": holder.address, "severity": "medium"} if {
 	input.cloud == "azure"
 	input.principal.holder == "instance"
+	not holder.home_network
 }
 
 _one_machine if caller.instance

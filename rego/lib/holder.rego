@@ -25,3 +25,9 @@ _internal if {
 	some network in data.config.settings.workload_credentials_moved.internal_networks
 	net.cidr_contains(network, input.source.ip)
 }
+
+# METADATA
+# description: |
+#   The address is in the one private range that internal_networks leaves out, since
+#   redacted CloudTrail logs put it in place of public addresses.
+home_network if startswith(input.source.address, "192.168.")

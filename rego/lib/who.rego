@@ -35,6 +35,17 @@ _behind := input.principal.behind if {
 person_without_mfa if {
 	input.principal.mfa == "no"
 	person
+	not factor_not_logged
+}
+
+# METADATA
+# description: |
+#   An agency's session logs no second factor even if its grant had one, and the logs do
+#   not show how its user was checked. Only a console session's own word is enough.
+factor_not_logged if {
+	input.principal.assumed_by
+	input.origin.mfa == "unknown"
+	not input.console
 }
 
 # METADATA

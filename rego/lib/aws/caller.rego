@@ -30,13 +30,22 @@ root_session if {
 # The user agent is the one with which Lambda writes a function's log.
 function_runtime if value.matches(`^awslambda-worker`, input.source.user_agent)
 
-# The user agent names a system that is not Lambda's, and has none of the marks of AWS's own runtimes.
+# The user agent names a system that is not Lambda's.
 outside_runtime if {
 	input.cloud == "aws"
-	value.matches(`(?i)darwin|mac.?os|windows|linux[/#]\d|aws-cli/.*linux`, input.source.user_agent)
-	not value.matches(`exec-env/|amzn|^\[?Mozilla/`, input.source.user_agent)
+	_other_system
+	not value.matches(`^\[?Mozilla/`, input.source.user_agent) # A browser sends what a function signed for it.
 	not input.principal.invoked_by
 	not input.credential.handed_on
+}
+
+# This holds also if the thief has copied the function's whole environment.
+_other_system if value.matches(`(?i) (os/)?(darwin|mac_?os|windows|win32)|exec-env/CloudShell`, input.source.user_agent)
+
+# Lambda's kernel is Amazon's, and its managed runtimes name themselves.
+_other_system if {
+	value.matches(`(?i) (os/)?linux[/#]\d|aws-cli/.*linux`, input.source.user_agent)
+	not value.matches(`exec-env/|amzn`, input.source.user_agent)
 }
 
 # The service that logs console logins and switches of role.
