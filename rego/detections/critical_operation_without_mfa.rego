@@ -3,8 +3,8 @@
 # description: |
 #   A person, or their long-term key, made a destructive or security-relevant change with no second factor on any
 #   hop. Where the logs do not show who it was, the alert is low, or medium if the caller came from an untrusted
-#   account. Google Cloud's API calls and Entra's directory changes log no MFA state, so a person's alert only with
-#   the setting unknown_mfa.
+#   account. Google Cloud's API calls and Entra's directory changes log no MFA state, so those by people alert only
+#   with the setting unknown_mfa.
 # custom:
 #   severity: high
 #   attack: [T1078.004]
