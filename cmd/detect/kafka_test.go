@@ -166,6 +166,23 @@ func TestKafkaDeadLettersAlertTopicAndReload(t *testing.T) {
 	w.stop()
 }
 
+func TestKafkaAddsAKeysMakerWithNoNewMatch(t *testing.T) {
+	const account = "111111111111"
+	log := synth.NewLog(1)
+	bo := synth.User(account, "bo")
+	made := synth.Object{"accessKey": synth.Object{"accessKeyId": bo.Identity["accessKeyId"]}}
+	log.Call(synth.User(account, "ann"), "iam", "CreateAccessKey", nil, synth.Object{"responseElements": made})
+	log.Call(bo, "iam", "DeleteUser", nil)
+
+	d := deploy(t, settings{})
+	w := d.start()
+	d.produce(log.Records[1:], allIn(0))
+	eventually(t, "the key's use alerts", func() bool { return w.stdout.has(`"bo deleted user`) })
+	d.produce(log.Records[:1], allIn(1))
+	eventually(t, "the alert names the maker", func() bool { return w.stdout.has(`"bo (key made by ann) deleted user`) })
+	w.stop()
+}
+
 func TestKafkaHoldsBackWhileElasticsearchIsDown(t *testing.T) {
 	search := testserver.OpenSearch(t)
 	search.DeleteAlerts(t)

@@ -15,6 +15,7 @@ const (
 	// maxHits is the most documents that a server returns for one search, by default.
 	maxHits        = 10000
 	requestTimeout = time.Minute
+	retryPause     = 100 * time.Millisecond
 )
 
 // Stored is an alert document as the server holds it.
@@ -79,7 +80,26 @@ func (s Server) DeleteAlerts(t testing.TB) {
 }
 
 // Do sends a JSON request, requires a 2xx answer, and decodes it into answer unless that is nil.
+// It asks again while the server is unavailable, as it is for a search of an index that is just being created.
 func (s Server) Do(t testing.TB, method, path, body string, answer any) {
+	t.Helper()
+	deadline := time.Now().Add(requestTimeout)
+	status, data := s.send(t, method, path, body)
+	for status == http.StatusServiceUnavailable && time.Now().Before(deadline) {
+		time.Sleep(retryPause)
+		status, data = s.send(t, method, path, body)
+	}
+	if status < http.StatusOK || status >= http.StatusMultipleChoices {
+		t.Fatalf("%s: %s %s: %d: %s", s.Name, method, path, status, data)
+	}
+	if answer != nil {
+		if err := json.Unmarshal(data, answer); err != nil {
+			t.Fatalf("%s: %s %s: %v", s.Name, method, path, err)
+		}
+	}
+}
+
+func (s Server) send(t testing.TB, method, path, body string) (status int, data []byte) {
 	t.Helper()
 	request, err := http.NewRequest(method, s.URL+path, strings.NewReader(body))
 	if err != nil {
@@ -94,14 +114,9 @@ func (s Server) Do(t testing.TB, method, path, body string, answer any) {
 		t.Fatalf("%s: %v", s.Name, err)
 	}
 	defer func() { _ = response.Body.Close() }()
-	data, err := io.ReadAll(response.Body)
-	succeeded := response.StatusCode >= http.StatusOK && response.StatusCode < http.StatusMultipleChoices
-	if err != nil || !succeeded {
-		t.Fatalf("%s: %s %s: %s: %s (%v)", s.Name, method, path, response.Status, data, err)
+	data, err = io.ReadAll(response.Body)
+	if err != nil {
+		t.Fatalf("%s: %s %s: %v", s.Name, method, path, err)
 	}
-	if answer != nil {
-		if err := json.Unmarshal(data, answer); err != nil {
-			t.Fatalf("%s: %s %s: %v", s.Name, method, path, err)
-		}
-	}
+	return response.StatusCode, data
 }
