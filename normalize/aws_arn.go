@@ -3,40 +3,18 @@ package normalize
 import (
 	"strings"
 
+	"github.com/tracewarden/tracewarden/internal/arn"
 	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
-
-// An arn holds the parts of arn:partition:service:region:account:resource that mapping needs.
-type arn struct {
-	partition string
-	account   string
-	resource  string
-}
-
-// parseARN returns the zero arn for text that is no ARN.
-func parseARN(s string) arn {
-	rest, ok := strings.CutPrefix(s, "arn:")
-	if !ok {
-		return arn{}
-	}
-	partition, rest, _ := strings.Cut(rest, ":")
-	_, rest, _ = strings.Cut(rest, ":") // the service
-	_, rest, _ = strings.Cut(rest, ":") // the region
-	account, resource, ok := strings.Cut(rest, ":")
-	if !ok {
-		return arn{}
-	}
-	return arn{partition: partition, account: account, resource: resource}
-}
 
 // arnText drops the spaces that some of AWS's published ARNs contain.
 func arnText(v jsonindex.Value) string { return strings.ReplaceAll(text(v), " ", "") }
 
 // awsPrincipalOf returns what an ARN alone says about a principal.
 func awsPrincipalOf(urn string) Principal {
-	parsed := parseARN(urn)
-	p := Principal{Kind: KindUnknown, URN: urn, Account: parsed.account}
-	resourceType, path, _ := strings.Cut(parsed.resource, "/")
+	parsed := arn.Parse(urn)
+	p := Principal{Kind: KindUnknown, URN: urn, Account: parsed.Account}
+	resourceType, path, _ := strings.Cut(parsed.Resource, "/")
 	switch resourceType {
 	case "root":
 		p.Kind = KindRoot

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"strings"
 
+	"github.com/tracewarden/tracewarden/internal/arn"
 	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
 
@@ -79,7 +80,7 @@ func (r *awsRecord) setPrincipal(e *Event) {
 	var id awsIdentity
 	id.read(r.identity, p)
 	if p.Account == "" {
-		p.Account = parseARN(p.URN).account
+		p.Account = arn.Parse(p.URN).Account
 	}
 	if id.session.Exists() {
 		p.SessionCreated = parseTime(id.session.Get("attributes", "creationDate").Text())
@@ -232,7 +233,7 @@ func (r *awsRecord) setRoleSession(id *awsIdentity, e *Event) {
 	p := &e.Principal
 	fromARN := awsPrincipalOf(p.URN)
 	issuer := id.session.Get("sessionIssuer")
-	rolePath := parseARN(arnText(issuer.Get("arn"))).resource
+	rolePath := arn.Parse(arnText(issuer.Get("arn"))).Resource
 	p.Role = cmp.Or(fromARN.Role, text(issuer.Get("userName")), afterLast(rolePath, '/'), p.Name)
 	p.Session = fromARN.Session
 	if p.Session == "" {

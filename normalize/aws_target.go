@@ -3,6 +3,8 @@ package normalize
 import (
 	"cmp"
 	"strings"
+
+	"github.com/tracewarden/tracewarden/internal/arn"
 )
 
 // setTarget describes the session that a call hands out, or was asked for. The principal must be set already.
@@ -32,8 +34,8 @@ func (r *awsRecord) setTarget(e *Event) {
 		// Cognito names no role.
 	case "AssumeRoot":
 		accountOrARN := text(r.request.Get("targetPrincipal"))
-		partition := cmp.Or(parseARN(caller.URN).partition, "aws")
-		target.Account = cmp.Or(parseARN(accountOrARN).account, accountOrARN)
+		partition := cmp.Or(arn.Parse(caller.URN).Partition, "aws")
+		target.Account = cmp.Or(arn.Parse(accountOrARN).Account, accountOrARN)
 		target.Role = "root"
 		target.URN = "arn:" + partition + ":iam::" + target.Account + ":root"
 	default:
@@ -43,13 +45,13 @@ func (r *awsRecord) setTarget(e *Event) {
 
 // setRoleTarget reads AssumeRole and its variants for SAML and web identities.
 func (r *awsRecord) setRoleTarget(e *Event) {
-	role := parseARN(arnText(r.request.Get("roleArn")))
-	if role.account == "" { // A denied call logs no parameters.
+	role := arn.Parse(arnText(r.request.Get("roleArn")))
+	if role.Account == "" { // A denied call logs no parameters.
 		role = deniedResource(e.Error.Message)
 	}
 	target := &e.Target
-	target.Account = role.account
-	target.Role = afterLast(role.resource, '/')
+	target.Account = role.Account
+	target.Role = afterLast(role.Resource, '/')
 	target.Session = text(r.request.Get("roleSessionName"))
 	target.URN = arnText(r.response.Get("assumedRoleUser", "arn"))
 
@@ -61,14 +63,14 @@ func (r *awsRecord) setRoleTarget(e *Event) {
 	}
 	// The response does not name the session, but its ARN follows from the request.
 	if target.Role != "" && target.Session != "" && e.Outcome == OutcomeSuccess {
-		target.URN = "arn:" + role.partition + ":sts::" + target.Account +
+		target.URN = "arn:" + role.Partition + ":sts::" + target.Account +
 			":assumed-role/" + target.Role + "/" + target.Session
 	}
 }
 
 // deniedResource finds the ARN in a message such as "... is not authorized to perform ... on resource: ARN".
-func deniedResource(message string) arn {
+func deniedResource(message string) arn.ARN {
 	_, rest, _ := strings.Cut(message, "on resource: ")
 	resource, _, _ := strings.Cut(rest, " ")
-	return parseARN(resource)
+	return arn.Parse(resource)
 }

@@ -3,6 +3,7 @@ package cloud
 import (
 	"strings"
 
+	"github.com/tracewarden/tracewarden/internal/arn"
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
@@ -52,22 +53,14 @@ func (aws) Stranger(p *normalize.Principal) (s Stranger, ok bool) {
 }
 
 // awsStranger reads the ARN of a role's session or of a user.
-func awsStranger(arn string) (s Stranger, ok bool) {
-	const (
-		accountPart  = 4
-		resourcePart = 5
-		partCount    = 6
-	)
-	parts := strings.SplitN(arn, ":", partCount)
-	if len(parts) < partCount || parts[0] != "arn" {
-		return s, false
-	}
+func awsStranger(urn string) (s Stranger, ok bool) {
+	parsed := arn.Parse(urn)
 	s.Cloud = normalize.CloudAWS
 	p := &s.Principal
-	p.URN = arn
-	p.Account = parts[accountPart]
+	p.URN = urn
+	p.Account = parsed.Account
 	p.MFA = normalize.MFAUnknown
-	switch kind, path, _ := strings.Cut(parts[resourcePart], "/"); kind {
+	switch kind, path, _ := strings.Cut(parsed.Resource, "/"); kind {
 	case "assumed-role":
 		p.Kind = normalize.KindAssumed
 		p.Role, p.Session, _ = strings.Cut(path, "/")

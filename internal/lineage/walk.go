@@ -139,7 +139,7 @@ func (g *Graph) grantOf(e *normalize.Event, room *[]candidate) finding {
 			}
 		}
 		*room = found
-		found = possibleIssuers(found, e)
+		found = keepFitting(found, func(f *cloud.Fact) bool { return couldExplain(f, e) })
 		if len(found) == 0 {
 			continue
 		}
@@ -151,11 +151,7 @@ func (g *Graph) grantOf(e *normalize.Event, room *[]candidate) finding {
 	return finding{gap: GapMissing}
 }
 
-// possibleIssuers takes out the facts that cannot explain the event's session.
-func possibleIssuers(found []candidate, e *normalize.Event) []candidate {
-	return keepFitting(found, func(f *cloud.Fact) bool { return couldExplain(f, e) })
-}
-
+// couldExplain reports whether a fact that was found by one of a session's links can be about that session.
 func couldExplain(fact *cloud.Fact, e *normalize.Event) bool {
 	began := cmp.Or(e.Principal.SessionCreated, e.Time)
 	switch fact.Kind() {

@@ -177,10 +177,7 @@ func (t *Tracer) Trees() []*Node {
 
 // addMaker tells a root who made the key with which the way to an attributed event's principal began.
 func (t *Tracer) addMaker(root *Node, e *normalize.Event) {
-	key := eventfield.Actor(e).AccessKeyID
-	if len(e.Upstream) > 0 {
-		key = e.Upstream[0].From.AccessKeyID
-	}
+	key := firstCaller(e).AccessKeyID
 	if slices.ContainsFunc(root.MadeBy, func(known *KeyMaking) bool { return known.Key == key }) {
 		return
 	}

@@ -57,13 +57,20 @@ func (set nodeSet) node(key, cloudName string, p *normalize.Principal) *Node {
 	return n
 }
 
-// rootOf returns the node of the first principal on the way to an attributed event's, and adds it if it is missing.
+// firstCaller returns the first principal on the way to an attributed event's, in whichever cloud.
+func firstCaller(e *normalize.Event) *normalize.Principal {
+	if len(e.Upstream) > 0 {
+		return &e.Upstream[0].From
+	}
+	return eventfield.Actor(e)
+}
+
+// rootOf returns the node of an attributed event's first caller, and adds it if it is missing.
 func (set nodeSet) rootOf(e *normalize.Event, known people) *Node {
-	root := *eventfield.Actor(e)
+	root := *firstCaller(e)
 	cloudName := e.Cloud
 	gap := e.Gap
 	if len(e.Upstream) > 0 {
-		root = e.Upstream[0].From
 		cloudName = e.Upstream[0].Cloud
 		gap = lineage.GapBefore(&root)
 	}
