@@ -2,10 +2,16 @@ package normalize
 
 import (
 	"cmp"
-	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/tracewarden/tracewarden/internal/jsonindex"
+)
+
+// The audit logs that borrow CloudTrail's names.
+const (
+	alibabaLog = "Alibaba Cloud's ActionTrail"
+	tencentLog = "Tencent Cloud's CloudAudit"
 )
 
 // An awsRecord holds the members of a CloudTrail record that need more work than a copy into the event.
@@ -24,8 +30,10 @@ type awsRecord struct {
 
 	// byService is set for a record that a service logged of its own accord, with no API call.
 	byService bool
-	// alibaba is set for a record of Alibaba Cloud's ActionTrail, which looks much like CloudTrail.
-	alibaba bool
+	// completes is the id of the event to which this record is an addendum, if it is one.
+	completes string
+	// imitation names the audit log of another cloud that the record is from. Some look much like CloudTrail.
+	imitation string
 }
 
 // mapAWS reads a CloudTrail record.
@@ -36,8 +44,11 @@ func (m *Mapper) mapAWS(record jsonindex.Value, e *Event) error {
 	if r.source == "" || e.Action == "" || isLambdaTrigger {
 		return ErrNotRecord
 	}
-	if r.alibaba {
-		return errors.New("this is an Alibaba Cloud ActionTrail record, and that cloud is not supported")
+	if !strings.HasSuffix(r.source, ".amazonaws.com") && r.isTencents() {
+		r.imitation = tencentLog
+	}
+	if r.imitation != "" {
+		return fmt.Errorf("this is a record of %s, and that cloud is not supported", r.imitation)
 	}
 	when := r.time
 	if !when.Exists() {
@@ -50,6 +61,7 @@ func (m *Mapper) mapAWS(record jsonindex.Value, e *Event) error {
 	}
 
 	e.Cloud = CloudAWS
+	e.ID = cmp.Or(r.completes, e.ID) // So an addendum is a fuller copy of its event.
 	e.Service = awsService(r.source)
 	e.Request = structure(r.request)
 	for v := range r.resources.Items() {
@@ -127,9 +139,18 @@ func (r *awsRecord) read(record jsonindex.Value, e *Event) {
 		case "eventType":
 			r.byService = v.Text() == "AwsServiceEvent"
 		case "acsRegion":
-			r.alibaba = true
+			r.imitation = alibabaLog
+		case "eventRegion":
+			r.imitation = tencentLog
+		case "addendum":
+			r.completes = text(v.Decoded().Get("originalEventID"))
 		}
 	}
+}
+
+// isTencents finds a record of Tencent Cloud that has lost its region.
+func (r *awsRecord) isTencents() bool {
+	return r.identity.Get("secretId").Exists() || strings.Contains(r.source, ".tencent")
 }
 
 // awsService shortens an event source such as iam.amazonaws.com to iam.

@@ -36,6 +36,16 @@ var awsMappings = []mapping{
 			"principal.mfa=no",
 	},
 	{
+		name:   "an addendum has the id of the event that it completes",
+		record: trail(iamUser, `"addendum":{"reason":"UPDATED_DATA","originalEventID":"e0"}`),
+		want:   "id=e0",
+	},
+	{
+		name:   "an event that was only delayed keeps its id",
+		record: trail(iamUser, `"addendum":{"reason":"DELIVERY_DELAY"}`),
+		want:   "id=e1",
+	},
+	{
 		name:   "an empty session is none",
 		record: trail(iamUser+`,"sessionContext":{}`, ""),
 		want:   "principal.mfa=no",

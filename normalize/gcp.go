@@ -60,6 +60,9 @@ func mapGCP(record jsonindex.Value, e *Event) error {
 		_, e.CreatedKey, _ = strings.Cut(text(payload.Get("response", "name")), "/keys/")
 	}
 	setGCPOutcome(record.Get("operation"), payload.Get("status"), e)
+	if e.SharedID == "" { // An entry that is too large is split into several.
+		e.SharedID = text(record.Get("split", "uid"))
+	}
 
 	setGCPCaller(payload.Get("authenticationInfo"), e)
 	e.Console = e.Principal.Kind == KindUser && isGCPConsole(e.Source.UserAgent)

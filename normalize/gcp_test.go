@@ -42,6 +42,11 @@ var gcpMappings = []mapping{
 			"principal.name=ann@example.com; principal.account=; principal.mfa=unknown; cross_account=",
 	},
 	{
+		name:   "the parts of a split entry are one operation",
+		record: entry(email("ann@example.com"), "", `"insertId":"i1.1","split":{"uid":"i1+t","index":1,"totalSplits":2}`),
+		want:   "id=i1.1; shared_id=i1+t; outcome=success",
+	},
+	{
 		name:   "only a subject",
 		record: entry(`"principalSubject":"user:ann@example.com"`, "", ""),
 		want:   "principal.kind=user; principal.name=ann@example.com",

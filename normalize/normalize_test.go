@@ -103,7 +103,10 @@ func TestBadRecordsSayWhatIsWrong(t *testing.T) {
 		`{"eventSource":"a","eventName":"b"}`: "the record has no eventTime",
 		`{"trace_name":"a","time":"soon"}`:    `time "soon" is not a time`,
 		`{"trace_name":"a","time":9e14}`:      "is not a time between 1970 and 9999",
-		`{"eventSource":"a","eventName":"b","acsRegion":"cn-hangzhou"}`: "Alibaba",
+		`{"eventSource":"a","eventName":"b","acsRegion":"cn-hangzhou"}`:      "Alibaba",
+		`{"eventSource":"a","eventName":"b","eventRegion":"ap-guangzhou"}`:   "Tencent",
+		`{"eventSource":"a","eventName":"b","userIdentity":{"secretId":""}}`: "Tencent",
+		`{"eventSource":"cvm.tencentcloudapi.com","eventName":"b"}`:          "Tencent",
 	} {
 		if _, err := normalize.Parse([]byte(record)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", record, err, want)

@@ -34,16 +34,20 @@ type Group struct {
 	KeyMaking *normalize.Event
 }
 
-// A burst is the windows of one alert, in order. Outside a correlated series it is a single window.
+// A burst is the windows of one alert, in order. Outside a correlated
+// series it is a single window, unless an operation goes on into the next.
 type burst []*window
 
 // joins reports whether next continues the burst that w is in. Either may be nil.
 // The matches within one window are always close enough to each other.
 func (w *window) joins(next *window) bool {
-	if w == nil || next == nil || !w.series.correlated() {
+	switch {
+	case w == nil || next == nil || next.slot != w.slot+1:
 		return false
+	case w.series.correlated():
+		return next.First.Sub(w.Last) <= w.series.rule.Group.Within
 	}
-	return next.slot == w.slot+1 && next.First.Sub(w.Last) <= w.series.rule.Group.Within
+	return w.sharedWithNext > 0
 }
 
 func (s *series) bursts() []burst {
@@ -85,6 +89,9 @@ func (b burst) group() *Group {
 	start := b[0]
 	rule := start.series.rule
 	count := start.count
+	for i := 1; i < len(b); i++ {
+		count += b[i].count - b[i-1].sharedWithNext
+	}
 	distinct := 0
 	if start.series.correlated() {
 		all, own := b.occurrences()
@@ -130,9 +137,17 @@ func (b burst) records(operations int) int {
 	}
 	records := 0
 	for _, w := range b { // An operation's phases can lie in different windows.
-		records += countDifferent(w.occurrences, operationOf) + w.phases.further
+		records += w.operations() + w.phases.further
 	}
 	return records
+}
+
+// operations returns how many different operations the window has.
+func (w *window) operations() int {
+	if w.series.correlated() {
+		return countDifferent(w.occurrences, operationOf)
+	}
+	return w.count
 }
 
 // detail measures how much the group says. It grows when a fuller copy of a record comes.

@@ -93,6 +93,9 @@ func (t *StreamTable) drop(windows []*window) {
 		t.forget(w)
 		t.bytes -= w.tracked.bytes
 		delete(t.dirty, w)
+		if before := w.previous(); before != nil {
+			before.sharedWithNext = 0
+		}
 		delete(w.series.windows, w.slot)
 		if len(w.series.windows) == 0 {
 			delete(t.table.series, w.series.name)

@@ -94,6 +94,7 @@ func (w *window) restoreOccurrences(part []byte) error {
 	if !w.series.correlated() {
 		return w.tracked.occurrences.restore(part, 1, func(words []uint64) {
 			w.insert(occurrence{op: words[0]})
+			w.share(words[0])
 		})
 	}
 	return w.tracked.occurrences.restore(part, 4, func(words []uint64) {

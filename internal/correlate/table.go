@@ -1,8 +1,9 @@
 // Package correlate turns matches into the groups that alerts report.
 //
 // The matches of one rule and one key form a series. Event time cuts a series into windows of the rule's
-// length. A rule with "per" reports each window as a group. A rule with "within" is correlated: it
-// reports each burst, which is a row of windows with no long pause in it, if the burst meets its threshold.
+// length. A rule with "per" reports each window as a group, and the windows that one operation spans as one.
+// A rule with "within" is correlated: it reports each burst, which is a row of windows
+// with no long pause in it, if the burst meets its threshold.
 //
 // Adding a match to a window is a set union, so order and duplicates cannot change the result.
 package correlate
@@ -80,7 +81,7 @@ func (t *Table) Add(m *Match) {
 func (t *Table) addTo(w *window, m *Match, op uint64) addition {
 	added := w.add(m, op)
 	if added.newOccurrence && m.Note != "" {
-		t.notes[m.Note]++
+		t.notes[m.Note] += 1 - added.neighbours // An operation counts once in a row of windows.
 	}
 	return added
 }

@@ -125,6 +125,35 @@ func TestThresholds(t *testing.T) {
 	}
 }
 
+func TestAnOperationThatSpansWindowsCountsOnce(t *testing.T) {
+	for _, c := range []struct{ group, matches, want string }{
+		{"{per: 1h}", "a59 a60", "1 in 59..60"},
+		{"{per: 1h}", "b10 a59 a60 c90 d130", "3 in 10..90, 1 in 130..130"},
+		{"{per: 1h}", "a50 a130 a70", "1 in 50..130"},
+		{"{per: 1h}", "a59 b60", "1 in 59..59, 1 in 60..60"},
+		{"{within: 10m, count: 2}", "a9 a10", ""},
+	} {
+		_, rule := ruleWith(t, c.group)
+		all := matches(t, rule, c.matches)
+		operations := map[string]bool{}
+		for _, m := range all {
+			m.Event.SharedID = m.Event.Action
+			operations[m.Event.SharedID] = true
+		}
+		if got := outline(groupsOf(all)); got != c.want {
+			t.Errorf("%s: got %q, want %q", c.matches, got, c.want)
+		}
+		table := NewTable()
+		for _, m := range all {
+			m.Note = "known"
+			table.Add(m)
+		}
+		if got := table.Notes()["known"]; got != len(operations) {
+			t.Errorf("%s: %d were noted, want %d", c.matches, got, len(operations))
+		}
+	}
+}
+
 func TestABurstThatNeverPausesIsCut(t *testing.T) {
 	_, rule := ruleWith(t, "{within: 10m, count: 2}")
 	var all []*Match

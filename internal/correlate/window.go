@@ -36,6 +36,9 @@ type window struct {
 	// occurrences are kept only in a correlated series.
 	occurrences []occurrence
 	phases      phaseSet
+	// sharedWithNext is how many operations have records both here and in the next
+	// window. It is 0 in a correlated series, where time alone joins windows.
+	sharedWithNext int
 
 	// tracked is nil outside a stream.
 	tracked *trackedWindow
@@ -45,9 +48,11 @@ type window struct {
 type addition struct {
 	occurrence    occurrence
 	newOccurrence bool
-	phase         phase
-	newPhase      bool
-	newDetail     bool
+	// neighbours is how many of the two windows beside this one have the new occurrence's operation too.
+	neighbours int
+	phase      phase
+	newPhase   bool
+	newDetail  bool
 }
 
 // changed reports whether the window's alert may now read differently.
@@ -63,6 +68,9 @@ func (w *window) add(m *Match, op uint64) (added addition) {
 	}
 	w.widen(e.Time, e.Time)
 	added.newOccurrence = w.insert(added.occurrence)
+	if added.newOccurrence && e.SharedID != "" {
+		added.neighbours = w.share(op)
+	}
 	if m.Note != "" {
 		return added
 	}
@@ -89,6 +97,28 @@ func (w *window) insert(o occurrence) bool {
 		w.occurrences = append(w.occurrences, o)
 	}
 	return true
+}
+
+// share finds the windows beside this one that also have an operation which is new here, and returns how many.
+func (w *window) share(op uint64) (neighbours int) {
+	if before := w.previous(); before.has(op) {
+		before.sharedWithNext++
+		neighbours++
+	}
+	if w.next().has(op) {
+		w.sharedWithNext++
+		neighbours++
+	}
+	return neighbours
+}
+
+// has reports whether the window, which may be nil, has counted an operation. It is false in a correlated series.
+func (w *window) has(op uint64) bool {
+	if w == nil || w.series.correlated() {
+		return false
+	}
+	_, counted := w.seen[op]
+	return counted
 }
 
 func (w *window) previous() *window { return w.series.windows[w.slot-1] }
