@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tracewarden/tracewarden/internal/accountid"
 	"github.com/tracewarden/tracewarden/internal/exception"
 	"github.com/tracewarden/tracewarden/internal/sink/elastic"
 	"github.com/tracewarden/tracewarden/internal/strictyaml"
@@ -18,6 +19,7 @@ import (
 
 // Config is the configuration file. docs/configuration.md describes it.
 type Config struct {
+	// TrustedAccounts holds, once it is parsed, each spelling that a log may have of each account.
 	TrustedAccounts []string `yaml:"trusted_accounts"`
 	// TrustedRepositoryOwners are those whose pipelines may act in the accounts.
 	TrustedRepositoryOwners []string `yaml:"trusted_repository_owners"`
@@ -100,13 +102,11 @@ func (c *Config) prepare() error {
 	if c.State.MaxMegabytes < 1 || c.State.MaxOutboxMegabytes < 1 {
 		return errors.New("state: a size is at least 1")
 	}
-	for i, written := range c.TrustedAccounts {
-		id := strings.TrimSpace(written)
-		if id == "" || strings.ContainsAny(id, ", :") {
-			return fmt.Errorf("trusted_accounts: %q is not one account id", written)
-		}
-		c.TrustedAccounts[i] = id
+	trusted, err := accountid.AllSpellings(c.TrustedAccounts)
+	if err != nil {
+		return fmt.Errorf("trusted_accounts: %w", err)
 	}
+	c.TrustedAccounts = trusted
 	for _, owner := range c.TrustedRepositoryOwners {
 		if owner == "" || strings.ContainsAny(owner, ", :/*") {
 			return fmt.Errorf("trusted_repository_owners: %q is not the name of one owner, such as acme", owner)
@@ -141,8 +141,10 @@ func (c *Config) LoadRules(o rules.Options) (*rules.Set, error) {
 		return nil, err
 	}
 	for i, x := range c.Exceptions {
-		if _, err := set.Rule(x.Rule); x.Rule != "" && err != nil {
-			return nil, fmt.Errorf("configuration: exception %d: %w", i+1, err)
+		for _, id := range x.Rule {
+			if _, err := set.Rule(id); err != nil {
+				return nil, fmt.Errorf("configuration: exception %d: %w", i+1, err)
+			}
 		}
 	}
 	return set, nil

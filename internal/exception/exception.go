@@ -5,32 +5,40 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
-	"regexp"
+	"slices"
 	"strings"
 	"time"
 
+	"github.com/tracewarden/tracewarden/internal/accountid"
 	"github.com/tracewarden/tracewarden/internal/eventfield"
 	"github.com/tracewarden/tracewarden/internal/strictyaml"
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
-// An Exception silences the matches that meet all of its conditions. Call Prepare before it is used.
+// An Exception silences the matches that meet all of its conditions. Any one item of a condition's
+// list meets it, and an empty list is no condition. Call Prepare before it is used.
 type Exception struct {
-	Rule string `yaml:"rule,omitempty"`
-	// Principal and Origin are a name, id, URN or role, in which * stands for any text and \* for a star.
-	Principal string `yaml:"principal,omitempty"`
-	Origin    string `yaml:"origin,omitempty"`
-	Account   string `yaml:"account,omitempty"`
-	// Address is an IP address or a range in CIDR form.
-	Address string `yaml:"address,omitempty"`
-	Reason  string `yaml:"reason"`
+	Rule strictyaml.List `yaml:"rule"`
+	// Principal and Origin are names, ids, URNs or roles. They, Action and Object take wildcards; see [pattern].
+	Principal strictyaml.List `yaml:"principal"`
+	Origin    strictyaml.List `yaml:"origin"`
+	// Action is in any case, and may have its service and a colon before it.
+	Action  strictyaml.List `yaml:"action"`
+	Object  strictyaml.List `yaml:"object"`
+	Account strictyaml.List `yaml:"account"`
+	// Address holds IP addresses, and ranges in CIDR form.
+	Address strictyaml.List `yaml:"address"`
+	Reason  string          `yaml:"reason"`
 	// Expires is the last day, or the time, up to which events are silenced.
 	// It is compared with event time, so a scan gives the same result on any day.
-	Expires string `yaml:"expires,omitempty"`
+	Expires string `yaml:"expires"`
 
-	principal *regexp.Regexp
-	origin    *regexp.Regexp
-	addresses netip.Prefix
+	principal *pattern
+	origin    *pattern
+	action    *pattern
+	object    *pattern
+	accounts  []string
+	addresses []netip.Prefix
 	until     time.Time
 	note      string
 }
@@ -41,22 +49,49 @@ func (x *Exception) Prepare(number int) (err error) {
 	if reason == "" {
 		return errors.New("it needs a reason")
 	}
-	if x.Rule+x.Principal+x.Origin+x.Account+x.Address == "" {
-		return errors.New("it needs at least one of rule, principal, origin, account and address")
+	conditions := slices.Concat(x.Rule, x.Principal, x.Origin, x.Action, x.Object, x.Account, x.Address)
+	if len(conditions) == 0 {
+		return errors.New("it needs at least one of rule, principal, origin, action, object, account and address")
 	}
-	x.principal = glob(x.Principal)
-	x.origin = glob(x.Origin)
 	x.note = fmt.Sprintf("matches silenced by exception %d (%s)", number, reason)
-	if x.Address != "" {
-		x.addresses, err = parseRange(x.Address)
+	if err := x.preparePatterns(); err != nil {
+		return err
+	}
+	x.accounts, err = accountid.AllSpellings(x.Account)
+	if err != nil {
+		return fmt.Errorf("account: %w", err)
+	}
+	x.addresses = nil
+	for _, address := range x.Address {
+		addresses, err := parseRange(strings.TrimSpace(address))
 		if err != nil {
-			return fmt.Errorf("address: %q is not an IP address or a range such as 192.0.2.0/24", x.Address)
+			return fmt.Errorf("address: %q is not an IP address or a range such as 192.0.2.0/24", address)
 		}
+		x.addresses = append(x.addresses, addresses)
 	}
 	if x.Expires != "" {
 		_, x.until, err = strictyaml.ParseTime(x.Expires)
 		if err != nil {
 			return fmt.Errorf("expires: %w", err)
+		}
+	}
+	return nil
+}
+
+func (x *Exception) preparePatterns() (err error) {
+	for _, condition := range [...]struct {
+		key      string
+		written  []string
+		compiled **pattern
+	}{
+		{key: "principal", written: x.Principal, compiled: &x.principal},
+		{key: "origin", written: x.Origin, compiled: &x.origin},
+		{key: "action", written: x.Action, compiled: &x.action},
+		{key: "object", written: x.Object, compiled: &x.object},
+	} {
+		*condition.compiled, err = newPattern(condition.written)
+		if err != nil {
+			return fmt.Errorf("%s: %w", condition.key, err)
 		}
 	}
 	return nil
@@ -72,16 +107,6 @@ func parseRange(text string) (netip.Prefix, error) {
 	return netip.PrefixFrom(ip, ip.BitLen()), nil
 }
 
-// glob returns nil for the empty pattern, which is no condition.
-func glob(pattern string) *regexp.Regexp {
-	if pattern == "" {
-		return nil
-	}
-	// In the quoted pattern, an escaped star is \\\* and a wildcard is \*.
-	expression := strings.NewReplacer(`\\\*`, `\*`, `\*`, `.*`).Replace(regexp.QuoteMeta(pattern))
-	return regexp.MustCompile(`(?s)^` + expression + `$`)
-}
-
 // Silences returns the note to count a match under, or "" if no exception covers it.
 func Silences(exceptions []Exception, rule string, e *normalize.Event) string {
 	for i := range exceptions {
@@ -94,32 +119,37 @@ func Silences(exceptions []Exception, rule string, e *normalize.Event) string {
 
 func (x *Exception) covers(rule string, e *normalize.Event) bool {
 	switch {
-	case x.Rule != "" && x.Rule != rule:
+	case len(x.Rule) > 0 && !slices.Contains(x.Rule, rule):
 		return false
-	case x.Account != "" && x.Account != e.Account && x.Account != e.Target.Account:
+	case len(x.accounts) > 0 && !x.coversAccount(e):
 		return false
 	case x.Expires != "" && !e.Time.Before(x.until):
 		return false
-	case x.Address != "" && !x.coversAddress(e.Source.IP):
+	case len(x.addresses) > 0 && !x.coversAddress(e.Source.IP):
+		return false
+	case x.action != nil && !x.coversAction(e):
 		return false
 	}
-	return names(x.principal, &e.Principal) && names(x.origin, eventfield.Actor(e))
+	return x.object.fits(e.Object) && names(x.principal, &e.Principal) && names(x.origin, eventfield.Actor(e))
+}
+
+func (x *Exception) coversAccount(e *normalize.Event) bool {
+	return slices.Contains(x.accounts, e.Account) || slices.Contains(x.accounts, e.Target.Account)
 }
 
 func (x *Exception) coversAddress(address string) bool {
 	ip, err := netip.ParseAddr(address)
-	return err == nil && x.addresses.Contains(ip.Unmap())
+	if err != nil {
+		return false
+	}
+	return slices.ContainsFunc(x.addresses, func(addresses netip.Prefix) bool { return addresses.Contains(ip.Unmap()) })
+}
+
+func (x *Exception) coversAction(e *normalize.Event) bool {
+	return x.action.fitsInAnyCase(e.Action) || x.action.fitsInAnyCase(e.Service+":"+e.Action)
 }
 
 // names reports whether the pattern, if there is one, fits any of the principal's names.
-func names(pattern *regexp.Regexp, p *normalize.Principal) bool {
-	if pattern == nil {
-		return true
-	}
-	for _, name := range [...]string{p.Name, p.ID, p.URN, p.Role} {
-		if name != "" && pattern.MatchString(name) {
-			return true
-		}
-	}
-	return false
+func names(pattern *pattern, p *normalize.Principal) bool {
+	return pattern.fits(p.Name, p.ID, p.URN, p.Role)
 }

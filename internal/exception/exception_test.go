@@ -7,11 +7,16 @@ import (
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
+type list = []string
+
 // sessionEvent is a call by a role's session, which ann started.
 func sessionEvent() *normalize.Event {
 	return &normalize.Event{
 		Time:    time.Date(2026, 3, 2, 9, 0, 0, 0, time.UTC),
 		Account: "111",
+		Service: "iam",
+		Action:  "DeleteUser",
+		Object:  "temp-7",
 		Target:  normalize.Target{Account: "222"},
 		Source:  normalize.Source{IP: "192.0.2.7"},
 		Principal: normalize.Principal{
@@ -38,20 +43,27 @@ func silences(t *testing.T, e *normalize.Event, exceptions ...Exception) string 
 
 func TestAnExceptionSilencesWhatMeetsAllItsConditions(t *testing.T) {
 	for name, x := range map[string]Exception{
-		"the rule":             {Rule: "r"},
-		"the account":          {Account: "111"},
-		"the target's account": {Account: "222"},
-		"an id":                {Principal: "AROA:run"},
-		"a role":               {Principal: "Deploy"},
-		"a URN with wildcards": {Principal: "arn:*/Deploy/*"},
-		"an escaped star":      {Principal: `ci\*bot`},
-		"the origin":           {Origin: "ann"},
-		"the address":          {Address: "192.0.2.7"},
-		"the address as IPv6":  {Address: "::ffff:192.0.2.7"},
-		"a range":              {Address: "192.0.2.0/24"},
-		"the last day":         {Rule: "r", Expires: "2026-03-02"},
-		"the last second":      {Rule: "r", Expires: "2026-03-02T09:00:01Z"},
-		"several conditions":   {Rule: "r", Principal: "Deploy", Origin: "ann", Account: "111"},
+		"the rule":                    {Rule: list{"r"}},
+		"the account":                 {Account: list{"111"}},
+		"the target's account":        {Account: list{"222"}},
+		"an id":                       {Principal: list{"AROA:run"}},
+		"a role":                      {Principal: list{"Deploy"}},
+		"a URN with wildcards":        {Principal: list{"arn:*/Deploy/*"}},
+		"an escaped star":             {Principal: list{`ci\*bot`}},
+		"the origin":                  {Origin: list{"ann"}},
+		"the address":                 {Address: list{"192.0.2.7"}},
+		"the address as IPv6":         {Address: list{"::ffff:192.0.2.7"}},
+		"a range":                     {Address: list{"192.0.2.0/24"}},
+		"the last day":                {Rule: list{"r"}, Expires: "2026-03-02"},
+		"the last second":             {Rule: list{"r"}, Expires: "2026-03-02T09:00:01Z"},
+		"one of several rules":        {Rule: list{"other", "r"}},
+		"one of several names":        {Origin: list{"bo", "ann"}},
+		"one of several accounts":     {Account: list{"333", "1-11"}},
+		"one of several ranges":       {Address: list{"10.0.0.0/8", "192.0.2.0/24"}},
+		"the action in any case":      {Action: list{"deleteuser"}},
+		"the action with its service": {Action: list{"IAM:Delete*"}},
+		"the object":                  {Object: list{"temp-*"}},
+		"several conditions":          {Rule: list{"r"}, Principal: list{"Deploy"}, Origin: list{"ann"}, Account: list{"111"}},
 	} {
 		x.Reason = "known"
 		if got := silences(t, sessionEvent(), x); got != "matches silenced by exception 1 (known)" {
@@ -62,18 +74,21 @@ func TestAnExceptionSilencesWhatMeetsAllItsConditions(t *testing.T) {
 
 func TestOneUnmetConditionKeepsTheMatch(t *testing.T) {
 	for name, x := range map[string]Exception{
-		"another rule":                   {Rule: "other", Origin: "ann"},
-		"another account":                {Rule: "r", Account: "333"},
-		"part of a name":                 {Principal: "Dep"},
-		"another case":                   {Principal: "deploy"},
-		"a dot is no wildcard":           {Principal: "D.ploy"},
-		"an escaped star is no wildcard": {Principal: `Dep\*`},
-		"the origin as the principal":    {Principal: "ann"},
-		"the principal as the origin":    {Origin: "Deploy"},
-		"another address":                {Address: "192.0.2.8"},
-		"another range":                  {Address: "198.51.100.0/24"},
-		"the day after":                  {Rule: "r", Expires: "2026-03-01"},
-		"the time of expiry":             {Rule: "r", Expires: "2026-03-02T09:00:00Z"},
+		"another rule":                   {Rule: list{"other"}, Origin: list{"ann"}},
+		"another account":                {Rule: list{"r"}, Account: list{"333"}},
+		"part of a name":                 {Principal: list{"Dep"}},
+		"another case":                   {Principal: list{"deploy"}},
+		"a dot is no wildcard":           {Principal: list{"D.ploy"}},
+		"an escaped star is no wildcard": {Principal: list{`Dep\*`}},
+		"the origin as the principal":    {Principal: list{"ann"}},
+		"the principal as the origin":    {Origin: list{"Deploy"}},
+		"another address":                {Address: list{"192.0.2.8"}},
+		"another range":                  {Address: list{"198.51.100.0/24"}},
+		"another action":                 {Action: list{"Delete", "CreateUser"}},
+		"another service":                {Action: list{"quicksight:DeleteUser"}},
+		"another object":                 {Action: list{"DeleteUser"}, Object: list{"temp", "Temp-7"}},
+		"the day after":                  {Rule: list{"r"}, Expires: "2026-03-01"},
+		"the time of expiry":             {Rule: list{"r"}, Expires: "2026-03-02T09:00:00Z"},
 	} {
 		x.Reason = "known"
 		if got := silences(t, sessionEvent(), x); got != "" {
@@ -83,8 +98,8 @@ func TestOneUnmetConditionKeepsTheMatch(t *testing.T) {
 }
 
 func TestWhatAnEventLacksMeetsNoCondition(t *testing.T) {
-	anyName := Exception{Principal: "*", Reason: "any name"}
-	anyAddress := Exception{Address: "0.0.0.0/0", Reason: "any address"}
+	anyName := Exception{Principal: list{"*"}, Reason: "any name"}
+	anyAddress := Exception{Address: list{"0.0.0.0/0"}, Reason: "any address"}
 	if got := silences(t, &normalize.Event{}, anyName, anyAddress); got != "" {
 		t.Errorf("got %q", got)
 	}
@@ -92,16 +107,16 @@ func TestWhatAnEventLacksMeetsNoCondition(t *testing.T) {
 
 func TestACallerWithoutASessionIsItsOwnOrigin(t *testing.T) {
 	e := &normalize.Event{Principal: normalize.Principal{Kind: normalize.KindUser, Name: "ann"}}
-	if got := silences(t, e, Exception{Origin: "ann", Reason: "known"}); got == "" {
+	if got := silences(t, e, Exception{Origin: list{"ann"}, Reason: "known"}); got == "" {
 		t.Error("the match was not silenced")
 	}
 }
 
 func TestTheFirstExceptionThatFitsGivesTheNote(t *testing.T) {
 	got := silences(t, sessionEvent(),
-		Exception{Rule: "other", Reason: "first"},
-		Exception{Rule: "r", Reason: " second\n"},
-		Exception{Rule: "r", Reason: "third"},
+		Exception{Rule: list{"other"}, Reason: "first"},
+		Exception{Rule: list{"r"}, Reason: " second\n"},
+		Exception{Rule: list{"r"}, Reason: "third"},
 	)
 	if got != "matches silenced by exception 2 (second)" {
 		t.Errorf("got %q", got)
@@ -114,24 +129,43 @@ func TestPrepareSaysWhatIsWrong(t *testing.T) {
 		want      string
 	}{
 		{
-			exception: Exception{Rule: "r", Reason: " "},
+			exception: Exception{Rule: list{"r"}, Reason: " "},
 			want:      "it needs a reason",
 		},
 		{
 			exception: Exception{Expires: "2026-03-02", Reason: "known"},
-			want:      "it needs at least one of rule, principal, origin, account and address",
+			want:      "it needs at least one of rule, principal, origin, action, object, account and address",
 		},
 		{
-			exception: Exception{Address: "office", Reason: "known"},
+			exception: Exception{Address: list{"office"}, Reason: "known"},
 			want:      `address: "office" is not an IP address or a range such as 192.0.2.0/24`,
 		},
 		{
-			exception: Exception{Rule: "r", Expires: "soon", Reason: "known"},
+			exception: Exception{Rule: list{"r"}, Expires: "soon", Reason: "known"},
 			want:      `expires: "soon" is not a day such as 2026-03-31 or a time such as 2026-03-31T09:00:00Z`,
 		},
 	} {
 		if err := c.exception.Prepare(1); err == nil || err.Error() != c.want {
 			t.Errorf("got %v, want %s", err, c.want)
+		}
+	}
+}
+
+func TestCaseMeansNothingInMailAddressesAndHexadecimalIDs(t *testing.T) {
+	for _, c := range []struct {
+		written, logged string
+		want            bool
+	}{
+		{"Ann.Lee@Example.com", "ann.lee@example.com", true},
+		{"*/ann@example.com", "arn:aws:sts::111:assumed-role/Admin/Ann@Example.com", true},
+		{"0A1B2C3D-0000-4000-8000-00000000000F", "0a1b2c3d-0000-4000-8000-00000000000f", true},
+		{"/subscriptions/s1/resourceGroups/*", "/SUBSCRIPTIONS/S1/RESOURCEGROUPS/RG", true},
+		{"kim@example.com", "\u212aim@example.com", false},
+		{"ann", "Ann", false},
+	} {
+		e := &normalize.Event{Principal: normalize.Principal{Name: c.logged}}
+		if got := silences(t, e, Exception{Principal: list{c.written}, Reason: "known"}); (got != "") != c.want {
+			t.Errorf("%s and %s: got %q", c.written, c.logged, got)
 		}
 	}
 }

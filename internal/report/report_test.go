@@ -123,7 +123,7 @@ func TestAnExceptionSilencesItsAlertAndNoOther(t *testing.T) {
 		"x\"\n  - rule: root_activity\n    reason: \"y",
 		"\x1b[2J\u202egnp\u2028\u0085\x7f\x00\ufeff",
 		"</script><!--", "张伟 😀", " spaced ",
-		strings.Repeat("long*", 400),
+		strings.Repeat("long*", 100), `\\*\`,
 	}
 	l := synth.NewLog(1)
 	for _, name := range names {
@@ -144,6 +144,26 @@ func TestAnExceptionSilencesItsAlertAndNoOther(t *testing.T) {
 		}
 		if len(left) != len(alerts)-1 || slices.Contains(left, a.ID) {
 			t.Errorf("%d of %d alerts are left after pasting\n%s", len(left), len(alerts), a.Exception)
+		}
+	}
+}
+
+func TestNoExceptionIsOfferedForACallerThatIsNotNamedExactly(t *testing.T) {
+	l := synth.NewLog(1)
+	for _, caller := range []struct{ account, name string }{
+		{home, strings.Repeat(`\`, 1100)},
+		{home, strings.Repeat("long", 400)},
+		{"1111*", "ann"},
+	} {
+		l.Call(synth.User(caller.account, caller.name), "iam", "DeleteUser", synth.Object{"userName": "old"})
+	}
+	alerts := reportOf(t, "", l.Records).Alerts
+	if len(alerts) != len(l.Records) {
+		t.Fatalf("got %d alerts, want %d", len(alerts), len(l.Records))
+	}
+	for _, a := range alerts {
+		if a.Exception != "" {
+			t.Errorf("the report offers %.200s", a.Exception)
 		}
 	}
 }
@@ -171,18 +191,18 @@ func TestEachRulesExceptionSilencesItsAlert(t *testing.T) {
 func TestTheTrustedListLeavesStrangersOut(t *testing.T) {
 	l := synth.NewLog(3)
 	l.Assume(synth.User(other, "ann"), home, "Admin", "work")
-	for _, account := range []string{stranger, "9999\n-\"x\"", "9999, 8888"} {
+	for _, account := range []string{stranger, "9999\n-\"x\"", "9999, 8888", "9999*"} {
 		l.Assume(synth.User(account, "eve"), home, "Vendor", "visit")
 		l.Records = slices.Delete(l.Records, len(l.Records)-2, len(l.Records)-1) // The caller's copy is not ours.
 	}
-	l.Call(synth.User("7777\"#\n]*", "odd"), "iam", "ListUsers", nil)
+	l.Call(synth.User(`7777"#]`, "odd"), "iam", "ListUsers", nil)
 
 	before := reportOf(t, `trusted_accounts: ["555555555555"]`, l.Records)
 	c, err := config.Parse("pasted.yaml", []byte(before.Trusted))
 	if err != nil {
 		t.Fatal(err)
 	}
-	if diff := cmp.Diff([]string{"555555555555", other, home, "7777\"#\n]*"}, c.TrustedAccounts); diff != "" {
+	if diff := cmp.Diff([]string{"555555555555", other, home, `7777"#]`}, c.TrustedAccounts); diff != "" {
 		t.Error(diff)
 	}
 	if after := reportOf(t, before.Trusted, l.Records); after.TotalAlerts != before.TotalAlerts-1 {

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/tracewarden/tracewarden/internal/accountid"
 	"github.com/tracewarden/tracewarden/internal/eventfield"
 	"github.com/tracewarden/tracewarden/normalize"
 	"github.com/tracewarden/tracewarden/rules"
@@ -17,42 +18,52 @@ import (
 // clipMark ends a string that was cut short.
 const clipMark = "…"
 
-// exceptionFor returns YAML that silences one rule for each caller of
-// the events, or for their role if that is what the rule groups by.
+// exceptionFor returns YAML that silences one rule for each caller of the events, or for their
+// role if that is what the rule groups by. It returns "" if it can name none of them exactly.
 func exceptionFor(rule *rules.Rule, events []normalize.Event) string {
 	var entries []string
 	for i := range events {
-		entry := exceptionEntry(rule, &events[i])
-		if !slices.Contains(entries, entry) {
+		entry, exact := exceptionEntry(rule, &events[i])
+		if exact && !slices.Contains(entries, entry) {
 			entries = append(entries, entry)
 		}
+	}
+	if len(entries) == 0 {
+		return ""
 	}
 	return "exceptions:\n" + strings.Join(entries, "")
 }
 
-// exceptionEntry returns one item of the list of exceptions. It names the caller as closely as the event allows.
-func exceptionEntry(rule *rules.Rule, e *normalize.Event) string {
+// exceptionEntry returns one item of the list of exceptions. It is not exact, and must not be offered,
+// if the event names no caller, or the evidence holds only the start of a name.
+func exceptionEntry(rule *rules.Rule, e *normalize.Event) (entry string, exact bool) {
 	actor := eventfield.Actor(e)
 	origin := cmp.Or(actor.URN, actor.ID, actor.Name, actor.Role)
 	account := cmp.Or(e.Target.Account, e.Account)
 	groupsByRole := slices.Contains(rule.Group.By, "principal.role")
 
-	entry := "  - rule: " + quote(rule.ID) + "\n"
+	var key, name string
 	switch {
 	case groupsByRole && e.Principal.Role != "":
-		entry += "    principal: " + quote(literal(e.Principal.Role)) + "\n"
+		key = "principal"
+		name = e.Principal.Role
 		account = e.Account
 	case origin != "":
-		entry += "    origin: " + quote(literal(origin)) + "\n"
+		key = "origin"
+		name = origin
 	case isAddressWithoutZone(e.Source.IP):
-		entry += "    address: " + quote(e.Source.IP) + "\n"
-	default:
-		entry += "    # The log names no caller or address, so this covers every caller.\n"
+		key = "address"
+		name = e.Source.IP
 	}
-	if account != "" && !clipped(account) {
+	if name == "" || clipped(name) || (account != "" && !canBeConfigured(account)) {
+		return "", false
+	}
+	entry = "  - rule: " + quote(rule.ID) + "\n"
+	entry += "    " + key + ": " + quote(escapeStars(name)) + "\n"
+	if account != "" {
 		entry += "    account: " + quote(account) + "\n"
 	}
-	return entry + "    reason: \"say why this is expected\"\n"
+	return entry + "    reason: \"say why this is expected\"\n", true
 }
 
 func isAddressWithoutZone(s string) bool {
@@ -60,18 +71,7 @@ func isAddressWithoutZone(s string) bool {
 	return err == nil && ip.Zone() == ""
 }
 
-// literal returns the pattern that matches a name and no other. For a name
-// that the evidence cut short, it matches all that start the same.
-func literal(name string) string {
-	if !clipped(name) {
-		return escapeStars(name)
-	}
-	start := strings.TrimSuffix(name, clipMark)
-	// A backslash at the end would escape the wildcard.
-	start = strings.TrimRight(start, `\`)
-	return escapeStars(start) + "*"
-}
-
+// escapeStars returns the pattern that matches a name and no other.
 func escapeStars(s string) string { return strings.ReplaceAll(s, "*", `\*`) }
 
 // clipped reports whether the evidence holds only the start of a string.
@@ -94,12 +94,18 @@ func trustedAccounts(trusted []string, accounts []accountView) string {
 	var own, foreign strings.Builder
 	listed := map[string]bool{}
 	for _, id := range trusted {
-		listed[id] = true
-		fmt.Fprintf(&own, "  - %s # trusted already\n", quote(id))
+		if !listed[id] {
+			fmt.Fprintf(&own, "  - %s # trusted already\n", quote(id))
+		}
+		// The other spellings of an id follow it, and it stands for them.
+		spellings, _ := accountid.Spellings(id)
+		for _, spelling := range spellings {
+			listed[spelling] = true
+		}
 	}
 	byID := func(a, b accountView) int { return cmp.Compare(a.id, b.id) }
 	for _, a := range slices.SortedFunc(slices.Values(accounts), byID) {
-		if listed[a.id] || !canBeTrusted(a.id) {
+		if listed[a.id] || !canBeConfigured(a.id) {
 			continue
 		}
 		listed[a.id] = true
@@ -112,7 +118,8 @@ func trustedAccounts(trusted []string, accounts []accountView) string {
 	return "trusted_accounts:\n" + own.String() + foreign.String()
 }
 
-// canBeTrusted reports whether the configuration takes an id as that of a trusted account.
-func canBeTrusted(id string) bool {
-	return id != "" && strings.TrimSpace(id) == id && !strings.ContainsAny(id, ", :")
+// canBeConfigured reports whether the configuration takes an account's id, and takes it to mean that account.
+func canBeConfigured(id string) bool {
+	spellings, err := accountid.Spellings(id)
+	return err == nil && spellings[0] == id && !clipped(id)
 }

@@ -31,6 +31,9 @@ func Unmarshal(file string, text []byte, out any) error {
 	if err == nil {
 		return nil
 	}
+	if line := tabbedLine(text, err); line > 0 {
+		return fmt.Errorf("%s:%d: the line is indented with a tab, and YAML takes only spaces", file, line)
+	}
 	groups := errorWithLine.FindStringSubmatch(err.Error())
 	if groups == nil {
 		return fmt.Errorf("%s: %w", file, err)
@@ -38,6 +41,21 @@ func Unmarshal(file string, text []byte, out any) error {
 	line := groups[1]
 	message := groups[2]
 	return fmt.Errorf("%s:%s: %s", file, line, message)
+}
+
+// tabbedLine returns the number of the first line that is indented with a tab, if that may have caused the error.
+// Otherwise it returns 0.
+func tabbedLine(text []byte, err error) int {
+	cause := err.Error()
+	if !strings.Contains(cause, "cannot start any token") && !strings.Contains(cause, "found a tab character") {
+		return 0
+	}
+	for i, line := range strings.Split(string(text), "\n") {
+		if strings.HasPrefix(strings.TrimLeft(line, " -"), "\t") {
+			return i + 1
+		}
+	}
+	return 0
 }
 
 func decode(text []byte, out any) error {
@@ -50,15 +68,30 @@ func decode(text []byte, out any) error {
 	if err != nil {
 		return err
 	}
-	// A final --- starts an empty document, which does no harm.
-	var second yaml.Node
-	if err := decoder.Decode(&second); err == nil && second.Content[0].Tag != nullTag {
-		return errorAt(&second, "only one YAML document is allowed")
+	if err := checkEnd(decoder); err != nil {
+		return err
 	}
 	if err := check(document.Content[0], reflect.TypeOf(out).Elem(), "the top level"); err != nil {
 		return err
 	}
 	return document.Decode(out)
+}
+
+// checkEnd refuses further documents. A final --- starts an empty one, which does no harm.
+func checkEnd(decoder *yaml.Decoder) error {
+	for {
+		var further yaml.Node
+		err := decoder.Decode(&further)
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		if further.Content[0].Tag != nullTag {
+			return errorAt(&further, "only one YAML document is allowed")
+		}
+	}
 }
 
 // errorAt words an error as the YAML library does, so that Unmarshal can treat both alike.
@@ -75,6 +108,7 @@ func check(node *yaml.Node, t reflect.Type, name string) error {
 	switch {
 	case node.Tag == nullTag || kind == reflect.Interface:
 		return nil
+	case t == reflect.TypeFor[List](): // It checks itself, in the trial below.
 	case kind == reflect.Slice && node.Kind == yaml.SequenceNode:
 		return checkItems(node, t.Elem(), name)
 	case (kind == reflect.Struct || kind == reflect.Map) && node.Kind == yaml.MappingNode:
@@ -141,8 +175,11 @@ func typeUnder(key *yaml.Node, t reflect.Type) (reflect.Type, error) {
 
 // describe says in a user's words what a value of the type looks like.
 func describe(t reflect.Type) string {
-	if t == reflect.TypeFor[time.Duration]() {
+	switch t {
+	case reflect.TypeFor[time.Duration]():
 		return "a duration such as 15m"
+	case reflect.TypeFor[List]():
+		return "one value or a list of them"
 	}
 	switch t.Kind() {
 	case reflect.Pointer:

@@ -23,9 +23,22 @@ function alertDetail(alert) {
       el("h4", "Why it was raised"), el("p", rule.description || rule.title),
       rule.benign && el("h4", "Benign causes"), rule.benign && el("p", rule.benign),
       el("h4", "If it is expected"),
-      el("p.note", "Give a reason, and add this to the configuration's exceptions.", partial && " It is made from the evidence shown; events that it does not match still alert."),
-      snippet(alert.exception),
+      ...exception(alert, partial),
       el("p.note", dotted(...rule.attack, `Alert ${alert.id}`))));
+}
+
+/**
+ * @param {Alert} alert
+ * @param {boolean} partial whether the alert has more events than its evidence
+ */
+function exception(alert, partial) {
+  if (!alert.exception) {
+    return [el("p.note", "The evidence does not name the caller exactly, so no exception is offered. Write one by hand.")];
+  }
+  return [
+    el("p.note", "Give a reason, and add this to the configuration's exceptions.", partial && " It is made from the evidence shown; events that it does not match still alert."),
+    snippet(alert.exception),
+  ];
 }
 
 /** @param {Alert} alert */
