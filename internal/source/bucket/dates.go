@@ -16,6 +16,9 @@ var trailDate = regexp.MustCompile(
 	`(?:^|/)(?:CloudTrail(?:-\w+)?|CloudTraces)/[^/]+/` + // the trail's folder, and a region
 		`(\d{4})/(?:(\d\d?)/(?:(\d\d?)/)?)?`)
 
+// lakeDate finds the day in the keys that Amazon Security Lake writes.
+var lakeDate = regexp.MustCompile(`(?:^|/)region=[^/]+/accountId=[^/]+/eventDay=(\d{8})/`)
+
 // A selection says which of the keys under a prefix can matter.
 type selection int
 
@@ -57,6 +60,10 @@ type period struct {
 
 // periodOf returns the period that a prefix names, if it names one.
 func periodOf(prefix string) (period, bool) {
+	if found := lakeDate.FindStringSubmatch(prefix); found != nil {
+		start, err := time.Parse("20060102", found[1])
+		return period{start: start, end: start.AddDate(0, 0, 1), isDay: true}, err == nil
+	}
 	found := trailDate.FindStringSubmatch(prefix)
 	if found == nil {
 		return period{}, false

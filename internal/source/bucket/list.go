@@ -75,12 +75,15 @@ func List(ctx context.Context, path string, o Options) (files []source.File, lef
 
 // firstObject returns the first object whose key starts with prefix, or nil if there is none.
 func (l *listing) firstObject(ctx context.Context, prefix string) (*types.Object, error) {
-	request := &s3.ListObjectsV2Input{Bucket: &l.bucket, Prefix: &prefix, MaxKeys: aws.Int32(1)}
-	page, err := l.client.ListObjectsV2(ctx, request)
-	if err != nil || len(page.Contents) == 0 {
-		return nil, err
+	for p, err := range l.pages(ctx, query{prefix: prefix, pageSize: aws.Int32(1)}) {
+		if err != nil {
+			return nil, err
+		}
+		if len(p.objects) > 0 {
+			return &p.objects[0], nil
+		}
 	}
-	return &page.Contents[0], nil
+	return nil, nil
 }
 
 // preferFolder adds a slash to a prefix that names a folder, so that "logs" does not also mean "logs-old".
@@ -95,38 +98,34 @@ func (l *listing) preferFolder(ctx context.Context, prefix string) string {
 // walk starts to list the keys under a prefix: folder by folder while dates can
 // still rule some out, and otherwise all at once. The caller must wait for l.running.
 func (l *listing) walk(ctx context.Context, prefix string) {
-	request := &s3.ListObjectsV2Input{Bucket: &l.bucket, Prefix: &prefix}
+	q := query{prefix: prefix}
 	switch l.options.selects(prefix) {
 	case noKeys:
 		l.leaveOut()
 		return
 	case someKeys:
-		request.Delimiter = aws.String("/")
+		q.delimiter = aws.String("/")
 	case allKeys:
 		// Without a delimiter, the store lists the keys at every depth.
 	}
 	l.running.Go(func() {
 		l.slots <- struct{}{}
 		defer func() { <-l.slots }()
-		l.readPages(ctx, request)
+		l.readPages(ctx, q)
 	})
 }
 
-// readPages adds the objects that a request lists, and walks the folders that it lists.
-func (l *listing) readPages(ctx context.Context, request *s3.ListObjectsV2Input) {
-	prefix := aws.ToString(request.Prefix)
-	seen := map[string]bool{} // Some stores repeat a folder on the next page.
-	pages := s3.NewListObjectsV2Paginator(l.client, request)
-	for pages.HasMorePages() {
-		page, err := pages.NextPage(ctx)
+// readPages adds the objects that a query lists, and walks the folders that it lists.
+func (l *listing) readPages(ctx context.Context, q query) {
+	seen := map[string]bool{} // A folder may be listed again on a later page.
+	for p, err := range l.pages(ctx, q) {
 		if err != nil {
-			l.fail(prefix, err)
+			l.fail(q.prefix, err)
 			return
 		}
-		l.add(page.Contents)
-		for _, folder := range page.CommonPrefixes {
-			name := aws.ToString(folder.Prefix)
-			if len(name) > len(prefix) && !seen[name] {
+		l.add(p.objects)
+		for _, name := range p.folders {
+			if len(name) > len(q.prefix) && !seen[name] {
 				seen[name] = true
 				l.walk(ctx, name)
 			}
@@ -157,11 +156,10 @@ func (l *listing) leaveOut() {
 	l.leftOut++
 }
 
-// files returns a finished listing's objects by key, and after them the folders that failed.
+// files returns a finished listing's objects by key, each once, and after them the folders that failed.
 func (l *listing) files() []source.File {
-	slices.SortFunc(l.objects, func(a, b types.Object) int {
-		return strings.Compare(aws.ToString(a.Key), aws.ToString(b.Key))
-	})
+	slices.SortFunc(l.objects, func(a, b types.Object) int { return strings.Compare(*a.Key, *b.Key) })
+	l.objects = slices.CompactFunc(l.objects, func(a, b types.Object) bool { return *a.Key == *b.Key })
 	ahead := newPrefetcher(l)
 	files := make([]source.File, 0, len(l.objects)+len(l.failed))
 	for i, object := range l.objects {
