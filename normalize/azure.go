@@ -8,9 +8,11 @@ import (
 	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
 
+var errNoOperation = errors.New("the Azure record has no operationName")
+
 // An azureRecord is a record with the members that tell which of Azure's or Entra's logs it belongs to.
-// Diagnostic export, the REST APIs and Log Analytics spell the same members in different case, so most are looked up
-// with member.
+// Diagnostic export, the REST APIs, Log Analytics and PowerShell spell the same members in different case, and some
+// write objects as JSON text. So members are looked up with member and memberStructure.
 type azureRecord struct {
 	top        jsonindex.Value // the whole record
 	properties jsonindex.Value
@@ -18,24 +20,46 @@ type azureRecord struct {
 	// Microsoft Graph and Log Analytics have them at the top.
 	entra     jsonindex.Value
 	operation string
-	category  string // in lower case
+	category  string // in lower case, and without spaces
+	isRow     bool   // it comes from a table of Log Analytics
 }
 
 // mapAzure reads Azure's and Entra's logs.
 func mapAzure(record jsonindex.Value, e *Event) error {
-	r := azureRecord{
-		top:        record,
-		properties: member(record, "Properties_d", "properties").Decoded(),
-		entra:      record,
-		operation:  localized(member(record, "OperationNameValue", "operationName")),
-		category:   strings.ToLower(localized(member(record, "CategoryValue", "category"))),
+	if isMicrosoft365(record) {
+		return errMicrosoft365
 	}
-	if r.operation != "" && r.properties.Exists() && !r.isFromLogAnalytics() {
-		r.entra = r.properties
-	}
+	r := readAzureRecord(record)
 	e.Cloud = CloudAzure
 	e.Category = CategoryAPI
 	e.Action = r.operation
+	if r.isRow {
+		return r.mapRow(e)
+	}
+	return r.mapByShape(e)
+}
+
+func readAzureRecord(record jsonindex.Value) azureRecord {
+	category := localized(member(record, "CategoryValue", "category"))
+	r := azureRecord{
+		top:        record,
+		properties: dictionary(memberStructure(record, "Properties_d", "properties")),
+		entra:      record,
+		operation:  localized(member(record, "OperationNameValue", "operationName")),
+		category:   strings.ToLower(strings.ReplaceAll(category, " ", "")),
+		isRow:      member(record, "TimeGenerated").Exists(),
+	}
+	if r.operation != "" && r.properties.Exists() && !r.isRow {
+		r.entra = r.properties
+	}
+	if !isResourceManagerOperation(r.operation) && r.isFromActivityAPI() {
+		r.operation = cmp.Or(r.activityOperation(), r.operation)
+	}
+	return r
+}
+
+// mapByShape tells a record's log by its members.
+func (r *azureRecord) mapByShape(e *Event) error {
 	switch {
 	case r.isSignIn():
 		return r.mapSignIn(e)
@@ -47,24 +71,29 @@ func mapAzure(record jsonindex.Value, e *Event) error {
 		return r.mapDataAccess("storage", e)
 	case r.isKeyVaultAccess():
 		return r.mapDataAccess("keyvault", e)
+	case r.isOtherAccess():
+		return r.mapDataAccess(r.provider(), e)
 	}
 	return r.whyNotAudit()
 }
-
-func (r *azureRecord) isFromLogAnalytics() bool { return member(r.top, "TimeGenerated").Exists() }
 
 func (r *azureRecord) isSignIn() bool {
 	if strings.HasSuffix(r.category, "signinlogs") || strings.EqualFold(r.operation, signInAction) {
 		return true
 	}
 	// A sign-in from Microsoft Graph has neither a category nor an operation.
-	return r.operation == "" &&
-		member(r.top, "createdDateTime").Exists() &&
-		member(member(r.top, "status"), "errorCode").Exists()
+	if r.operation != "" || !member(r.top, "createdDateTime").Exists() {
+		return false
+	}
+	if isFlattened(member(r.top, "status")) {
+		return member(r.top, "userPrincipalName", "userId", "appId").Exists()
+	}
+	return member(memberStructure(r.top, "status"), "errorCode").Exists()
 }
 
 func (r *azureRecord) isDirectoryChange() bool {
-	if r.operation != "" && r.category == "auditlogs" {
+	// Some resources have a category of this name too.
+	if r.operation != "" && r.category == "auditlogs" && r.provider() == "" {
 		return true
 	}
 	// Without that category, initiatedBy is the sign. The provisioning log has such a member too.
@@ -74,10 +103,24 @@ func (r *azureRecord) isDirectoryChange() bool {
 	return r.operation != "" || member(r.entra, "activityDisplayName").Exists()
 }
 
-// isActivity recognises the Activity log, whose operations are like Microsoft.Compute/disks/delete.
 func (r *azureRecord) isActivity() bool {
-	provider, _, hasSlash := strings.Cut(r.operation, "/")
-	return hasSlash && strings.Contains(provider, ".") && isActivityCategory(r.category)
+	if isResourceManagerOperation(r.operation) && isActivityCategory(r.category) {
+		return true
+	}
+	return r.isFromActivityAPI()
+}
+
+// isFromActivityAPI recognises the Activity log as the REST API, the Azure CLI and PowerShell give it.
+func (r *azureRecord) isFromActivityAPI() bool {
+	return member(r.top, "eventTimestamp").Exists() &&
+		member(r.top, "operationName").Exists() &&
+		member(r.top, "eventDataId", "submissionTimestamp", "authorization").Exists()
+}
+
+// isResourceManagerOperation reports whether a name is like Microsoft.Compute/disks/delete.
+func isResourceManagerOperation(name string) bool {
+	provider, _, hasSlash := strings.Cut(name, "/")
+	return hasSlash && strings.Contains(provider, ".") && !strings.Contains(provider, " ")
 }
 
 func (r *azureRecord) isStorageAccess() bool {
@@ -85,16 +128,26 @@ func (r *azureRecord) isStorageAccess() bool {
 		return false
 	}
 	if r.category == "" {
-		return r.properties.Get("metricResponseType").Exists()
+		return r.property("metricResponseType") != ""
 	}
 	return isStorageCategory(r.category)
 }
 
 func (r *azureRecord) isKeyVaultAccess() bool {
-	if r.operation == "" || r.category != "auditevent" {
+	if r.operation == "" || r.provider() != "keyvault" {
 		return false
 	}
-	return strings.Contains(strings.ToLower(r.resourceID()), "/microsoft.keyvault/")
+	// The table AZKVAuditLogs has no category.
+	return r.category == "auditevent" || (r.category == "" && r.column("RequestUri").Exists())
+}
+
+// isOtherAccess recognises the audit log of any other resource, if it shows the token of a caller.
+func (r *azureRecord) isOtherAccess() bool {
+	if r.operation == "" || !strings.Contains(r.category, "audit") || r.provider() == "" {
+		return false
+	}
+	token := r.accessToken(r.accessIdentity())
+	return token.objectID != "" || token.upn != "" || token.appID != ""
 }
 
 // whyNotAudit returns the error for a record of none of the logs that are read.
@@ -103,7 +156,7 @@ func (r *azureRecord) whyNotAudit() error {
 		return ErrNotRecord
 	}
 	if r.operation == "" && isAuditCategory(r.category) {
-		return errors.New("the Azure record has no operationName")
+		return errNoOperation
 	}
 	namesItsLog := r.operation != "" && r.category != ""
 	if namesItsLog || strings.HasPrefix(r.resourceID(), "/") {
@@ -143,7 +196,12 @@ func isPlatformCategory(category string) bool {
 }
 
 // localized reads a string, or the REST API's {"value", "localizedValue"}.
-func localized(v jsonindex.Value) string { return cmp.Or(text(v), memberText(v, "value")) }
+func localized(v jsonindex.Value) string {
+	if isFlattened(v) {
+		return ""
+	}
+	return cmp.Or(text(v), memberText(v, "value"))
+}
 
 func (r *azureRecord) time() jsonindex.Value {
 	return member(r.top, "eventTimestamp", "time", "TimeGenerated")
@@ -153,9 +211,19 @@ func (r *azureRecord) resourceID() string {
 	return cmp.Or(memberText(r.top, "resourceId"), memberText(r.top, "resourceUri", "_ResourceId"))
 }
 
+// provider returns the kind of resource that the record is about, such as "keyvault", or "".
+func (r *azureRecord) provider() string {
+	id := strings.ToLower(r.resourceID())
+	provider := cmp.Or(segmentAfter(id, "/providers/"), lower(r.column("ResourceProvider")))
+	if provider == "microsoft.aadiam" { // It is Entra itself.
+		return ""
+	}
+	return strings.TrimPrefix(provider, "microsoft.")
+}
+
 // tenant returns the tenant whose log this is, or "" if the record does not show it.
 func (r *azureRecord) tenant() string {
-	if r.isFromLogAnalytics() { // Its TenantId is the workspace's id.
+	if r.isRow { // Its TenantId is the workspace's id.
 		return lower(member(r.top, "AADTenantId"))
 	}
 	return cmp.Or(lower(member(r.top, "tenantId")), segmentAfter(strings.ToLower(r.resourceID()), "/tenants/"))

@@ -11,10 +11,11 @@ import (
 // entraTime prefers the named member, which says when it happened, to the time of the export.
 // That way all copies of a record agree.
 func (r *azureRecord) entraTime(name string) (time.Time, error) {
-	if t := parseTime(member(r.entra, name).Text()); !t.IsZero() {
-		return t, nil
+	t, err := eventTime(name, member(r.entra, name))
+	if err != nil && r.time().Exists() {
+		return eventTime("time", r.time())
 	}
-	return eventTime("time", r.time())
+	return t, err
 }
 
 // mapDirectoryChange reads a record of Entra's audit log.
@@ -22,7 +23,10 @@ func (r *azureRecord) mapDirectoryChange(e *Event) error {
 	change := r.entra
 	action := cmp.Or(r.operation, memberText(change, "activityDisplayName"))
 	if action == "" {
-		return ErrNotRecord
+		return errNoOperation
+	}
+	if lostInitiator(member(change, "initiatedBy")) {
+		return flattenedError("InitiatedBy")
 	}
 	var err error
 	e.Time, err = r.entraTime("activityDateTime")
@@ -46,24 +50,34 @@ func (r *azureRecord) mapDirectoryChange(e *Event) error {
 		e.Outcome = OutcomeUnknown
 	}
 
-	initiatedBy := member(change, "initiatedBy").Decoded()
-	user := initiatedBy.Get("user")
-	setEntraInitiator(user, initiatedBy.Get("app"), e)
+	initiatedBy := memberStructure(change, "initiatedBy")
+	user := memberStructure(initiatedBy, "user")
+	setEntraInitiator(user, memberStructure(initiatedBy, "app"), e)
 	e.CrossAccount = fromOtherTenant(e)
-	address := cmp.Or(text(user.Get("ipAddress")), memberText(r.top, "callerIpAddress"))
+	address := cmp.Or(memberText(user, "ipAddress"), memberText(r.top, "callerIpAddress"))
 	if address != "<null>" {
 		e.Source.Address = address
 	}
-	readEntraTargets(member(change, "targetResources").Decoded(), e)
+	readEntraTargets(memberStructure(change, "targetResources"), e)
 	return nil
+}
+
+// lostInitiator reports whether PowerShell has flattened all that says who made a change.
+func lostInitiator(initiatedBy jsonindex.Value) bool {
+	user := member(initiatedBy, "user")
+	app := member(initiatedBy, "app")
+	if hasMembers(user) || hasMembers(app) {
+		return false
+	}
+	return isFlattened(initiatedBy) || isFlattened(user) || isFlattened(app)
 }
 
 // setEntraInitiator makes the user the principal, or failing that the application. The tenant must be set already.
 func setEntraInitiator(user, app jsonindex.Value, e *Event) {
 	p := &e.Principal
 	p.Account = e.Tenant
-	userID := text(user.Get("id"))
-	userName := text(user.Get("userPrincipalName"))
+	userID := memberText(user, "id")
+	userName := memberText(user, "userPrincipalName")
 	applicationID := memberText(app, "servicePrincipalId", "appId")
 	switch {
 	case userID != "" || userName != "":
@@ -71,7 +85,7 @@ func setEntraInitiator(user, app jsonindex.Value, e *Event) {
 		p.Type = entraUser
 		p.ID = userID
 		p.Name = strings.ToLower(userName)
-		p.Account = cmp.Or(lower(user.Get("homeTenantId")), e.Tenant)
+		p.Account = cmp.Or(lower(member(user, "homeTenantId")), e.Tenant)
 		if strings.Contains(p.Name, "#ext#") {
 			p.Type = entraGuest
 		}
@@ -80,9 +94,9 @@ func setEntraInitiator(user, app jsonindex.Value, e *Event) {
 		p.Type = entraServicePrincipal
 		p.ID = applicationID
 		p.Name = memberText(app, "displayName", "servicePrincipalName")
-	case text(app.Get("displayName")) != "": // An application with no identity in the tenant is one of Microsoft's.
+	case memberText(app, "displayName") != "": // An application with no identity in the tenant is one of Microsoft's.
 		p.Kind = KindService
-		p.Name = text(app.Get("displayName"))
+		p.Name = memberText(app, "displayName")
 	default:
 		p.Kind = KindUnknown
 	}
@@ -93,11 +107,11 @@ func setEntraInitiator(user, app jsonindex.Value, e *Event) {
 // It also makes a request of the changed properties' new values, each under its property's name.
 func readEntraTargets(targets jsonindex.Value, e *Event) {
 	var request objectBuilder
-	for target := range targets.Items() {
+	for target := range itemsOrSelf(targets) {
 		resource := Resource{
-			Type: text(target.Get("type")),
-			ID:   text(target.Get("id")),
-			Name: cmp.Or(text(target.Get("userPrincipalName")), text(target.Get("displayName"))),
+			Type: memberText(target, "type"),
+			ID:   memberText(target, "id"),
+			Name: cmp.Or(memberText(target, "userPrincipalName"), memberText(target, "displayName")),
 		}
 		if resource != (Resource{}) {
 			e.Resources = append(e.Resources, resource)
@@ -111,13 +125,22 @@ func readEntraTargets(targets jsonindex.Value, e *Event) {
 		if e.Object == "" || isRoleMember {
 			e.Object = cmp.Or(resource.Name, resource.ID)
 		}
-		for property := range target.Get("modifiedProperties").Items() {
-			newValue := property.Get("newValue")
-			if decoded := newValue.Decoded(); decoded.Exists() {
-				newValue = decoded
-			}
-			request.addRaw(property.Get("displayName").Text(), newValue.Raw())
+		for property := range memberStructure(target, "modifiedProperties").Items() {
+			request.addRaw(member(property, "displayName").Text(), newValueOf(property).Raw())
 		}
 	}
 	e.Request = request.text()
+}
+
+// newValueOf returns a modified property's new value, which is mostly logged as JSON text.
+// It may be null or empty, so member would not find it.
+func newValueOf(property jsonindex.Value) jsonindex.Value {
+	value := property.Get("newValue")
+	if value.Kind() == jsonindex.Absent {
+		value = property.Get("NewValue")
+	}
+	if decoded := value.Decoded(); decoded.Kind() != jsonindex.Absent {
+		return decoded
+	}
+	return value
 }

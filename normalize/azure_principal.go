@@ -39,46 +39,63 @@ type azureToken struct {
 	scope            string // what a person lets the client do
 }
 
-// readAzureToken accepts a claim under its URL or its short name.
-func readAzureToken(claims jsonindex.Value) azureToken {
-	var token azureToken
+// addAll adds an object's claims.
+func (t *azureToken) addAll(claims jsonindex.Value) {
 	for name, v := range claims.Members() {
-		value := text(v)
-		switch strings.ToLower(afterLast(name, '/')) {
-		case "objectidentifier", "objectid", "oid":
-			token.objectID = value
-		case "appid":
-			token.appID = value
-		case "tenantid", "tid":
-			token.tenant = strings.ToLower(value)
-		case "iss":
-			token.issuer = value
-		case "identityprovider", "idp":
-			token.identityProvider = value
-		case "authnmethodsreferences", "amr":
-			token.methods = value
-		case "upn":
-			token.upn = value
-		case "emailaddress", "email":
-			token.email = value
-		case "name", "unique_name":
-			// The short "name" is for display. The one under a URL and unique_name hold an address, and so beat it.
-			isAddress := strings.Contains(name, "/") || name == "unique_name"
-			if token.name == "" || isAddress {
-				token.name = afterLast(value, '#') // A guest's is like live.com#ann@example.com.
-			}
-		case "idtyp":
-			token.identityType = value
-		case "xms_mirid":
-			token.managedIdentity = value
-		case "spn":
-			token.servicePrincipal = value
-		case "scope", "scp":
-			token.scope = value
+		if strings.HasPrefix(name, "http") && v.Kind() == jsonindex.Object {
+			t.addSplit(v)
+			continue
 		}
+		t.add(name, text(v))
 	}
-	token.tenant = cmp.Or(token.tenant, tenantOfIssuer(token.issuer))
-	return token
+}
+
+// addSplit adds claims whose URLs were split at each dot into nested objects, as Wazuh does.
+// The innermost name is the end of the URL.
+func (t *azureToken) addSplit(part jsonindex.Value) {
+	for name, v := range part.Members() {
+		t.addSplit(v)
+		t.add(name, text(v))
+	}
+}
+
+// add accepts a claim under its URL or its short name.
+func (t *azureToken) add(name, value string) {
+	if value == "" {
+		return
+	}
+	switch strings.ToLower(afterLast(name, '/')) {
+	case "objectidentifier", "objectid", "oid":
+		t.objectID = value
+	case "appid":
+		t.appID = value
+	case "tenantid", "tid":
+		t.tenant = strings.ToLower(value)
+	case "iss", "tokenissuer":
+		t.issuer = value
+	case "identityprovider", "idp":
+		t.identityProvider = value
+	case "authnmethodsreferences", "amr":
+		t.methods = value
+	case "upn":
+		t.upn = value
+	case "emailaddress", "email":
+		t.email = value
+	case "name", "unique_name":
+		// The short "name" is for display. The one under a URL and unique_name hold an address, and so beat it.
+		isAddress := strings.Contains(name, "/") || name == "unique_name"
+		if t.name == "" || isAddress {
+			t.name = afterLast(value, '#') // A guest's is like live.com#ann@example.com.
+		}
+	case "idtyp":
+		t.identityType = value
+	case "xms_mirid":
+		t.managedIdentity = value
+	case "spn":
+		t.servicePrincipal = value
+	case "scope", "scp":
+		t.scope = value
+	}
 }
 
 // hasUserClaims reports whether the token holds anything that only a person's token does.
@@ -94,19 +111,16 @@ func tenantOfIssuer(url string) string {
 
 // setAzureCaller sets the principal from the token's claims, the evidence of the role assignment that allowed the call,
 // and the name that the record gives the caller. Any of them may be missing. The event's tenant must be set already.
-func setAzureCaller(claims, evidence jsonindex.Value, callerName string, e *Event) {
-	if strings.HasPrefix(callerName, "{") { // It is an identity's JSON text, and no name.
-		callerName = ""
-	}
-	token := readAzureToken(claims)
+func setAzureCaller(token azureToken, evidence jsonindex.Value, callerName string, e *Event) {
+	token.tenant = cmp.Or(token.tenant, tenantOfIssuer(token.issuer))
 	name := cmp.Or(token.upn, token.email, callerName, token.name, token.servicePrincipal)
-	assigneeType := text(evidence.Get("principalType"))
+	assigneeType := memberText(evidence, "principalType")
 	isApplication := token.identityType == "app"
 	looksLikePerson := token.hasUserClaims() || assigneeType == "User" || strings.Contains(name, "@")
 
 	p := &e.Principal
 	p.Account = token.tenant
-	p.ID = cmp.Or(token.objectID, text(evidence.Get("principalId")))
+	p.ID = cmp.Or(token.objectID, memberText(evidence, "principalId"))
 	switch {
 	case token.managedIdentity != "":
 		p.Kind = KindWorkload
@@ -176,7 +190,7 @@ func fromOtherTenant(e *Event) bool {
 
 // tokenMFA judges a list of authentication methods such as "pwd,mfa".
 func tokenMFA(list string) MFA {
-	methods := strings.Split(strings.ReplaceAll(list, " ", ""), ",")
+	methods := strings.Split(strings.ReplaceAll(strings.ToLower(list), " ", ""), ",")
 	switch {
 	case slices.Contains(methods, "mfa") || slices.Contains(methods, "ngcmfa"):
 		return MFAYes

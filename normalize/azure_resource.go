@@ -2,8 +2,8 @@ package normalize
 
 import (
 	"cmp"
+	"fmt"
 	"net/netip"
-	"strconv"
 	"strings"
 
 	"github.com/tracewarden/tracewarden/internal/jsonindex"
@@ -11,13 +11,16 @@ import (
 
 // mapActivity reads a record of the Activity log, which holds the calls to Resource Manager.
 func (r *azureRecord) mapActivity(e *Event) error {
-	identity := member(r.top, "identity").Decoded()
+	if !isResourceManagerOperation(r.operation) {
+		return r.whyNoOperation()
+	}
+	identity := memberStructure(r.top, "identity")
 	if !identity.Exists() { // The REST API and Log Analytics have its members at the top.
 		identity = r.top
 	}
-	authorization := member(identity, "Authorization_d", "authorization").Decoded()
-	claims := member(identity, "Claims_d", "claims").Decoded()
-	resourceID := cmp.Or(r.resourceID(), text(authorization.Get("scope")))
+	authorization := memberStructure(identity, "Authorization_d", "authorization")
+	claims := dictionary(memberStructure(identity, "Claims_d", "claims"))
+	resourceID := cmp.Or(r.resourceID(), memberText(authorization, "scope"))
 	lowerID, err := r.setScope(resourceID, e)
 	if err != nil {
 		return err
@@ -29,16 +32,17 @@ func (r *azureRecord) mapActivity(e *Event) error {
 	if correlation := lower(member(r.top, "correlationId")); correlation != "" && lowerID != "" {
 		e.SharedID = correlation + lowerID
 	}
-	httpRequest := member(r.top, "httpRequest").Decoded()
-	e.Source.Address = cmp.Or(e.Source.Address, memberText(httpRequest, "clientIpAddress"), text(claims.Get("ipaddr")))
+	clientAddress := memberText(memberStructure(r.top, "httpRequest"), "clientIpAddress")
+	e.Source.Address = cmp.Or(e.Source.Address, clientAddress, memberText(claims, "ipaddr"))
 	// Resource Manager accepts a body's names in any case, so rules are given them in one.
-	if body := member(r.properties, "requestbody").Decoded(); body.Kind() == jsonindex.Object {
+	if body := memberStructure(r.properties, "requestbody"); body.Kind() == jsonindex.Object {
 		e.Request = string(appendLowerNames(nil, body))
 	}
 	r.setOutcomeFromStatus(e)
 
-	callerName := cmp.Or(memberText(r.top, "caller"), memberText(r.top, "identity"))
-	setAzureCaller(claims, authorization.Get("evidence"), callerName, e)
+	var token azureToken
+	token.addAll(claims)
+	setAzureCaller(token, memberStructure(authorization, "evidence"), r.callerName(), e)
 	if e.Principal.Kind == KindUnknown && isPlatformCategory(r.category) {
 		e.Principal.Kind = KindService
 		e.Principal.MFA = MFANotApplicable
@@ -46,55 +50,28 @@ func (r *azureRecord) mapActivity(e *Event) error {
 	return nil
 }
 
-// mapDataAccess reads the resource logs of Storage and Key Vault.
-func (r *azureRecord) mapDataAccess(service string, e *Event) error {
-	if _, err := r.setScope(r.resourceID(), e); err != nil {
-		return err
-	}
-	e.Service = service
-	e.Object = cmp.Or(text(r.properties.Get("objectKey")), text(r.properties.Get("id")), e.Object)
-	e.Request = secretRequest(memberText(r.properties, "id", "requestUri"))
-	e.Source.UserAgent = memberText(r.properties, "userAgentHeader", "clientInfo")
-
-	code := cmp.Or(
-		memberText(r.top, "statusCode"),
-		text(r.properties.Get("httpStatusCode")),
-		memberText(r.top, "resultSignature"),
-	)
-	status, _ := strconv.Atoi(code) // A code that is missing or a word gives zero.
+// whyNoOperation returns the error for an Activity record that does not name its operation as Resource Manager does.
+func (r *azureRecord) whyNoOperation() error {
 	switch {
-	case status >= httpFirstError:
-		e.Outcome = OutcomeFailure
-		e.Error = Error{Code: code, Message: memberText(r.top, "statusText"), Denied: status == httpForbidden}
-	case status > 0:
-		e.Outcome = OutcomeSuccess
-	default:
-		r.setOutcomeFromStatus(e)
+	case isPlatformCategory(r.category) || r.category == "policy": // It is a notice, and no call.
+		return ErrOtherLog
+	case isFlattened(member(r.top, "operationName")):
+		return flattenedError("OperationName")
+	case r.operation == "":
+		return errNoOperation
 	}
-
-	identity := member(r.top, "identity").Decoded()
-	claims := member(identity, "claim", "requester", "claims")
-	setAzureCaller(claims, firstOrSelf(identity.Get("authorization")), "", e)
-	if e.Principal.Kind == KindUnknown { // A shared key or a signature names nobody.
-		e.Principal.Type = text(identity.Get("type"))
-		if e.Principal.Type == "Anonymous" {
-			e.Principal.Kind = KindAnonymous
-		}
-	}
-	return nil
+	return fmt.Errorf("the Activity record has only the display name %.60q of its operation; "+
+		"export all of its members, as az monitor activity-log list does", r.operation)
 }
 
-// secretRequest returns a request that names a Key Vault secret without its version, or "" if the URL is no secret's.
-func secretRequest(url string) string {
-	vault, name, ok := strings.Cut(url, "/secrets/")
-	if !ok {
+// callerName returns the name that an Activity record gives the caller, beside the token's claims.
+func (r *azureRecord) callerName() string {
+	caller := member(r.top, "caller", "identity")
+	isObject := strings.HasPrefix(caller.Text(), "{") || isFlattened(caller)
+	if isObject {
 		return ""
 	}
-	name, _, _ = strings.Cut(name, "?")
-	name, _, _ = strings.Cut(name, "/")
-	var request objectBuilder
-	request.add("secret_url", vault+"/secrets/"+name)
-	return request.text()
+	return text(caller)
 }
 
 // setScope fills what the Activity and resource logs have in common, and returns the resource's id in lower case.
@@ -125,7 +102,7 @@ func (r *azureRecord) setOutcomeFromStatus(e *Event) {
 	status := cmp.Or(
 		localized(member(r.top, "ActivityStatusValue", "resultType", "status")),
 		memberText(r.top, "ActivityStatus"),
-		text(r.properties.Get("metricResponseType")),
+		r.property("metricResponseType"),
 	)
 	switch strings.ToLower(status) {
 	case "success", "succeeded", "active", "activated", "resolved", "updated":
@@ -139,16 +116,18 @@ func (r *azureRecord) setOutcomeFromStatus(e *Event) {
 }
 
 func (r *azureRecord) activityError() Error {
-	detail := member(r.properties, "statusMessage").Decoded().Get("error")
+	detail := member(memberStructure(r.properties, "statusMessage"), "error")
+	// For display, it is like "Forbidden (HTTP Status Code: 403)".
+	subStatus, _, _ := strings.Cut(localized(member(r.top, "subStatus", "ActivitySubstatusValue")), " (")
 	httpStatus := cmp.Or(
 		memberText(r.properties, "statusCode"),
-		localized(member(r.top, "subStatus", "ActivitySubstatusValue")),
+		subStatus,
 		afterLast(memberText(r.top, "resultSignature"), '.'), // as in Failed.Forbidden
 	)
-	code := cmp.Or(text(detail.Get("code")), httpStatus)
+	code := cmp.Or(memberText(detail, "code"), httpStatus)
 	return Error{
 		Code:    code,
-		Message: text(detail.Get("message")),
+		Message: memberText(detail, "message"),
 		Denied:  httpStatus == "Forbidden" || httpStatus == "403" || strings.HasSuffix(code, "AuthorizationFailed"),
 	}
 }

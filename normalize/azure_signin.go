@@ -7,8 +7,12 @@ import (
 	"github.com/tracewarden/tracewarden/internal/jsonindex"
 )
 
-// signInAction is the action of every Entra sign-in.
-const signInAction = "Sign-in activity"
+const (
+	// signInAction is the action of every Entra sign-in.
+	signInAction = "Sign-in activity"
+	// emptyGUID is what Entra logs for an id that it does not have.
+	emptyGUID = "00000000-0000-0000-0000-000000000000"
+)
 
 // mapSignIn reads a record of Entra's sign-in logs.
 func (r *azureRecord) mapSignIn(e *Event) error {
@@ -21,6 +25,11 @@ func (r *azureRecord) mapSignIn(e *Event) error {
 	e.Service = "signin"
 	e.Action = signInAction
 	e.ID = cmp.Or(memberText(signIn, "id"), memberText(r.top, "correlationId"))
+	// Entra logs a sign-in again at each step, under one id. The correlation id would not do:
+	// the client chooses it, and could make any number of guesses count as one.
+	if id := lower(member(signIn, "id")); id != emptyGUID {
+		e.SharedID = id
+	}
 	e.Tenant = cmp.Or(lower(member(signIn, "resourceTenantId")), r.tenant())
 	e.Account = e.Tenant
 	e.Object = cmp.Or(memberText(signIn, "resourceDisplayName"), memberText(signIn, "appDisplayName"))
@@ -29,8 +38,12 @@ func (r *azureRecord) mapSignIn(e *Event) error {
 	r.setSignInPrincipal(e)
 	e.CrossAccount = fromOtherTenant(e)
 
-	status := member(signIn, "status").Decoded()
+	status := memberStructure(signIn, "status")
 	code := cmp.Or(memberText(status, "errorCode"), memberText(r.top, "resultType"))
+	code = strings.TrimSuffix(code, ".0") // Data frames write whole numbers so.
+	if code == "" && isFlattened(member(signIn, "status")) {
+		return flattenedError("Status")
+	}
 	logged := MFAUnknown
 	switch strings.ToLower(code) {
 	case "":
@@ -83,9 +96,10 @@ func (r *azureRecord) setSignInPrincipal(e *Event) {
 	p.Type = entraServicePrincipal
 	p.ID = applicationID
 	p.Name = cmp.Or(applicationName, memberText(signIn, "appId"))
-	managedType := memberText(signIn, "managedIdentityType")
+	managedType := lower(member(signIn, "managedIdentityType"))
+	isManaged := managedType != "" && managedType != "none" && managedType != "0" // 0 is none as a number.
 	switch {
-	case r.category == "managedidentitysigninlogs" || (managedType != "" && managedType != "none"):
+	case r.category == "managedidentitysigninlogs" || isManaged:
 		p.Type = entraManagedIdentity
 	case r.category == "microsoftserviceprincipalsigninlogs" || p.Account == microsoftServicesTenant:
 		p.Kind = KindService
@@ -123,14 +137,14 @@ func entraSignInMFA(signIn jsonindex.Value) MFA {
 	}
 	sawPassword := false
 	sawOther := false
-	for step := range member(signIn, "authenticationDetails").Decoded().Items() {
-		if !isTrue(step.Get("succeeded")) {
+	for step := range memberStructure(signIn, "authenticationDetails").Items() {
+		if !isTrue(member(step, "succeeded")) {
 			continue
 		}
 		switch {
-		case reportsMFA(step.Get("authenticationStepResultDetail").Text()):
+		case reportsMFA(memberText(step, "authenticationStepResultDetail")):
 			return MFAYes
-		case step.Get("authenticationMethod").Text() == "Password":
+		case memberText(step, "authenticationMethod") == "Password":
 			sawPassword = true
 		default:
 			sawOther = true

@@ -1,6 +1,7 @@
 package normalize_test
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -170,6 +171,21 @@ var azureMappings = []mapping{
 		want:   "category=login; outcome=failure; error.code=50126",
 	},
 	{
+		name:   "a sign-in without an id of its own",
+		record: entraSignIn("50126", `"id":"00000000-0000-0000-0000-000000000000","correlationId":"c1"`),
+		want:   "shared_id=",
+	},
+	{
+		name:   "a success as a real number",
+		record: entraSignIn("0.0", ""),
+		want:   "outcome=success",
+	},
+	{
+		name:   "methods in capitals",
+		record: activity(annClaims+methodsClaim+`"PWD, MFA"`, ""),
+		want:   "principal.mfa=yes",
+	},
+	{
 		name:   "a prompt",
 		record: entraSignIn("50076", ""),
 		want:   "category=api; outcome=failure; error.denied=",
@@ -251,7 +267,17 @@ var azureMappings = []mapping{
 
 func TestAzure(t *testing.T) { checkMappings(t, azureMappings) }
 
-func FuzzAzure(f *testing.F) { fuzzMapper(f, azureMappings) }
+func allAzureMappings() []mapping {
+	return slices.Concat(azureMappings, tableMappings(), powerShellMappings)
+}
+
+func FuzzAzure(f *testing.F) {
+	seeds := allAzureMappings()
+	for _, m := range allAzureMappings() {
+		seeds = append(seeds, mapping{record: rewritten(f, m.record, asWazuhStores)})
+	}
+	fuzzMapper(f, seeds)
+}
 
 func TestAnAzureAuditRecordWithoutItsOperationIsRejectedNotSkipped(t *testing.T) {
 	for _, category := range []string{"AuditLogs", "Administrative", "StorageRead"} {

@@ -102,7 +102,7 @@ func TestBadRecordsSayWhatIsWrong(t *testing.T) {
 		`{"a":1} x`:                           "byte 7: invalid JSON",
 		`{"eventSource":"a","eventName":"b"}`: "the record has no eventTime",
 		`{"trace_name":"a","time":"soon"}`:    `time "soon" is not a time`,
-		`{"trace_name":"a","time":9e14}`:      "is not a time between 1970 and 9999",
+		`{"trace_name":"a","time":9e14}`:      "is not a time: a number must be",
 		`{"eventSource":"a","eventName":"b","acsRegion":"cn-hangzhou"}`:      "Alibaba",
 		`{"eventSource":"a","eventName":"b","eventRegion":"ap-guangzhou"}`:   "Tencent",
 		`{"eventSource":"a","eventName":"b","userIdentity":{"secretId":""}}`: "Tencent",

@@ -52,14 +52,20 @@ func structure(v jsonindex.Value) string {
 	return v.Raw()
 }
 
-// member returns the value of the first of the names that v has, in whatever case. A member that is null or the empty
-// string counts as missing. Of a repeated name the last one counts.
+// hasValue is false for null, for the empty string, and for the string that Wazuh makes of a null.
+func hasValue(v jsonindex.Value) bool {
+	raw := v.Raw()
+	return v.Exists() && raw != `""` && raw != `"null"`
+}
+
+// member returns the value of the first of the names that v has, in whatever case.
+// A member without a value counts as missing. Of a repeated name the last one counts.
 func member(v jsonindex.Value, names ...string) jsonindex.Value {
 	var found jsonindex.Value
 	for name, inner := range v.Members() {
 		for i, wanted := range names {
 			sameName := len(name) == len(wanted) && strings.EqualFold(name, wanted)
-			if sameName && inner.Exists() && inner.Raw() != `""` {
+			if sameName && hasValue(inner) {
 				found = inner
 				names = names[:i+1] // The names after this one can no longer win.
 				break
@@ -71,6 +77,16 @@ func member(v jsonindex.Value, names ...string) jsonindex.Value {
 
 // memberText is the text of the value that member finds.
 func memberText(v jsonindex.Value, names ...string) string { return text(member(v, names...)) }
+
+// memberStructure returns the object or array under the first of the names that has one, if only as JSON text.
+func memberStructure(v jsonindex.Value, names ...string) jsonindex.Value {
+	for _, name := range names {
+		if inner := member(v, name).Decoded(); structure(inner) != "" {
+			return inner
+		}
+	}
+	return jsonindex.Value{}
+}
 
 func hasMembers(v jsonindex.Value) bool {
 	for range v.Members() {

@@ -154,7 +154,7 @@ func TestEveryKindOfCallerOccurs(t *testing.T) {
 func longOperations(events []normalize.Event, cloud string) map[string][]normalize.Event {
 	operations := map[string][]normalize.Event{}
 	for _, e := range events {
-		if e.Cloud == cloud && e.SharedID != "" {
+		if e.Cloud == cloud && e.SharedID != "" && e.Service != "signin" {
 			id := e.Action + " " + e.SharedID
 			operations[id] = append(operations[id], e)
 		}
