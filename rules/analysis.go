@@ -14,6 +14,9 @@
 //   - Its reads, the parts of the input that it can see: action, object, and what caller.trusted reads.
 //     See reads.go. They are used in input.go, memo.go and helper_cache.go.
 //   - Its gates, the lines that only name a helper: "not caller.trusted". See gate.go.
+//
+// Which definitions a reference leads to is decided in documents.go, and followed up in dependencies.go.
+// differential_test.go compares the outcome with plain OPA: give its generator each construct that is handled here.
 
 package rules
 
@@ -31,28 +34,32 @@ import (
 type analysis struct {
 	compiler *ast.Compiler
 	tables   operationTables
-	// pathsRead holds the input paths of each definition seen so far, the helpers' too.
-	pathsRead map[*ast.Rule][]inputPath
+	// routesByTables is set if operation.listed can be routed; see listed.go.
+	routesByTables bool
+	// examined holds each definition seen so far, the helpers' too.
+	examined map[*ast.Rule]*dependencies
 	// mistakes are the author's mistakes in the rule that is being examined.
 	mistakes []error
 }
 
-func newAnalysis(compiler *ast.Compiler, tables operationTables) *analysis {
-	return &analysis{compiler: compiler, tables: tables, pathsRead: map[*ast.Rule][]inputPath{}}
+func newAnalysis(compiler *ast.Compiler, tables operationTables) (*analysis, error) {
+	a := &analysis{compiler: compiler, tables: tables, examined: map[*ast.Rule]*dependencies{}}
+	var err error
+	a.routesByTables, err = a.tablesAreExact()
+	return a, err
 }
 
 // analyse fills in all that comes from the rule's code, and returns the mistakes that it finds there.
 func (a *analysis) analyse(r *Rule) error {
 	a.mistakes = nil
 	ref := matchRef(r.ID)
-	definitions := a.compiler.GetRulesExact(ref)
-	if len(definitions) == 0 {
+	match, found := a.documentAt(ref)
+	if !found {
 		return fmt.Errorf("%s:1: the rule needs at least one `match contains {} if { ... }`", r.File)
 	}
 
-	var paths []inputPath
-	for _, d := range definitions {
-		if d.Head.RuleKind() != ast.MultiValue {
+	for _, d := range match.definitions {
+		if d.Head.RuleKind() != ast.MultiValue || !d.Ref().Equal(ref) {
 			return fmt.Errorf("%s: match is a set: write `match contains {} if { ... }`", place(d.Location))
 		}
 		a.checkMatchMembers(d)
@@ -63,11 +70,12 @@ func (a *analysis) analyse(r *Rule) error {
 		routes := a.reachableRoutes(d, r.Clouds)
 		r.routes = append(r.routes, routes...)
 		r.entrances = append(r.entrances, entrance{routes: routes, gates: gatesOf(d.Body)})
-		paths = append(paths, a.inputPaths(d)...)
 	}
 
 	r.query = ast.NewBody(ast.Equality.Expr(ast.NewTerm(resultVar), ast.NewTerm(ref)))
-	r.reads = readsOf(paths)
+	reached := a.reach(match.definitions)
+	r.reads = readsFor(reached)
+	r.sharesHelpers = !slices.ContainsFunc(reached, func(d *dependencies) bool { return d.presetsResult })
 	r.Clouds = cloudsOf(r.routes, a.tables)
 	r.Tables = tableNamesOf(r.routes)
 	return errors.Join(a.mistakes...)
@@ -79,10 +87,10 @@ func matchRef(id string) ast.Ref {
 	return ast.DefaultRootRef.Concat(path)
 }
 
-// checkMatchMembers reports unknown members of a match that is written out in the definition's head.
+// checkMatchMembers reports unknown members of a match that is written out.
 // A computed match is checked when it is evaluated.
 func (a *analysis) checkMatchMembers(d *ast.Rule) {
-	literal, ok := d.Head.Key.Value.(ast.Object)
+	literal, ok := writtenMatch(d)
 	if !ok {
 		return
 	}
@@ -94,9 +102,9 @@ func (a *analysis) checkMatchMembers(d *ast.Rule) {
 	}
 }
 
-// givesKey reports whether the match in a definition's head is written out with a key.
+// givesKey reports whether a definition's match is written out with a key.
 func givesKey(d *ast.Rule) bool {
-	literal, ok := d.Head.Key.Value.(ast.Object)
+	literal, ok := writtenMatch(d)
 	return ok && literal.Get(ast.StringTerm("key")) != nil
 }
 

@@ -102,12 +102,12 @@ func (a *analysis) namedConstant(t *ast.Term) *ast.Term {
 	if !ok || !ref.IsGround() {
 		return t
 	}
-	definitions := a.compiler.GetRulesExact(ref)
-	if len(definitions) != 1 {
+	helper, found := a.documentAt(ref)
+	if !found || len(helper.name) != len(ref) || len(helper.definitions) != 1 || helper.hasVariableHead() {
 		return t
 	}
-	d := definitions[0]
-	hasOneValue := d.Else == nil && len(d.Head.Ref()) == 1 && d.Head.Value != nil
+	d := helper.definitions[0]
+	hasOneValue := d.Else == nil && d.Head.Value != nil
 	if hasOneValue && ast.IsConstant(d.Head.Value.Value) {
 		return d.Head.Value
 	}

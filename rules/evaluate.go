@@ -45,8 +45,8 @@ func (s *Set) NewEvaluator() *Evaluator {
 
 // Trim reports whether any rule could match the event, whatever becomes of the
 // fields for which unsettled is true. It empties those of Request, Raw and
-// Resources that none of these rules reads, so that the event is cheap to keep.
-// It keeps nothing of the event.
+// Resources that none of these rules reads or groups by, so that the event is
+// cheap to keep. It keeps nothing of the event.
 //
 // Deprecated: Trim is for this module's engine, where events wait to be attributed, and has no use
 // outside it. Call [Evaluator.Evaluate], which itself skips the rules that cannot match.
@@ -55,13 +55,13 @@ func (ev *Evaluator) Trim(e *normalize.Event, unsettled func(field string) bool)
 		return true
 	}
 	ev.routed = ev.set.router.appendRules(ev.routed[:0], e, unsettled)
-	if !anyReads(ev.routed, requestMember) {
+	if !anyNeeds(ev.routed, requestMember) {
 		e.Request = ""
 	}
-	if !anyReads(ev.routed, rawMember) {
+	if !anyNeeds(ev.routed, rawMember) {
 		e.Raw = ""
 	}
-	if !anyReads(ev.routed, "resources") {
+	if !anyNeeds(ev.routed, "resources") {
 		e.Resources = nil
 	}
 	return len(ev.routed) > 0
@@ -86,13 +86,7 @@ func (ev *Evaluator) Evaluate(e *normalize.Event) []Result {
 
 // evaluatePlainly runs OPA on the whole event, for each enabled rule that covers its cloud.
 func (ev *Evaluator) evaluatePlainly(e *normalize.Event) {
-	input, err := wholeInput(e)
-	if err != nil {
-		for _, r := range ev.set.rules {
-			ev.addResult(r, nil, err)
-		}
-		return
-	}
+	input := wholeInput(e)
 	for _, r := range ev.set.rules {
 		if r.Disabled || !slices.Contains(r.Clouds, e.Cloud) {
 			continue
@@ -114,14 +108,16 @@ func (ev *Evaluator) verdict(r *Rule) ([]Match, error) {
 	if entry, found := ev.memo.get(ev.key); found {
 		return entry.matches, nil
 	}
-	if ev.helpers.rulesOut(r) {
+	if r.sharesHelpers && ev.helpers.rulesOut(r) {
 		return nil, nil
 	}
 	matches, err := ev.run(r, ev.view.input(r.reads), nil)
 	if err != nil {
 		return nil, err
 	}
-	ev.helpers.commit()
+	if r.sharesHelpers {
+		ev.helpers.commit()
+	}
 	ev.memo.put(string(ev.key), memoEntry{matches: matches})
 	return matches, nil
 }

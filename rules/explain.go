@@ -34,10 +34,7 @@ var inputReference = regexp.MustCompile(`\binput(\.\w+)+`)
 // Explain evaluates one rule, even a disabled one, and says where each of its definitions that did not match stopped.
 // It keeps nothing of the event, and what it returns shares no memory with it.
 func (s *Set) Explain(r *Rule, e *normalize.Event) (Result, []Miss) {
-	input, err := wholeInput(e)
-	if err != nil {
-		return Result{Rule: r, Err: err}, nil
-	}
+	input := wholeInput(e)
 	tracer := topdown.NewBufferTracer()
 	matches, err := s.NewEvaluator().run(r, input, tracer)
 	trace := *tracer

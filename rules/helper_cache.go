@@ -10,6 +10,9 @@
 package rules
 
 import (
+	"maps"
+	"slices"
+
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/topdown"
 )
@@ -34,31 +37,22 @@ func (index helperIndex) find(ref ast.Ref) *helper {
 	return h
 }
 
-// helpers returns those that the analysed rules can reach, numbered from firstNumber.
+// helpers returns those that the analysed rules can reach and whose values may be reused, numbered from firstNumber.
 func (a *analysis) helpers(firstNumber int) helperIndex {
 	index := helperIndex{}
-	for d := range a.pathsRead {
-		ref := d.Ref().GroundPrefix()
-		if index[ref.Hash()] != nil || endsInMatch(ref) {
+	for _, d := range slices.Collect(maps.Keys(a.examined)) {
+		found, _ := a.documentAt(d.Ref()) // Every definition is in a document.
+		// Of a document with a variable head, OPA caches parts too, and under the names of other definitions.
+		if found.hasVariableHead() || endsInMatch(found.name) || index[found.name.Hash()] != nil {
 			continue
 		}
-		number := firstNumber + len(index)
-		index[ref.Hash()] = &helper{ref: ref, number: number, reads: a.helperReads(ref)}
-	}
-	return index
-}
-
-// helperReads returns the reads of all the definitions that make up a helper's value.
-func (a *analysis) helperReads(ref ast.Ref) []read {
-	var paths []inputPath
-	for _, d := range a.compiler.GetRulesWithPrefix(ref) {
-		if known, ok := a.pathsRead[d]; ok {
-			paths = append(paths, known...)
-		} else {
-			paths = append(paths, inputPath{}) // Nothing is known, so all of the input counts.
+		index[found.name.Hash()] = &helper{
+			ref:    found.name,
+			number: firstNumber + len(index),
+			reads:  readsFor(a.reach(found.definitions)),
 		}
 	}
-	return readsOf(paths)
+	return index
 }
 
 // endsInMatch reports whether a reference is to a rule's set of matches, which is no helper.

@@ -9,6 +9,7 @@ package rules
 import (
 	"encoding/json"
 	"strings"
+	"sync"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
@@ -34,30 +35,65 @@ type eventView struct {
 
 // A lazyDocument is JSON text of the event that is parsed when it is first read.
 type lazyDocument struct {
+	// logged is the text as the event has it, and masked the same without its secrets.
+	logged parsedText
+	masked parsedText
+}
+
+// A parsedText keeps its parser's memory from one event to the next.
+type parsedText struct {
 	parser jsonindex.Parser
 	root   jsonindex.Value
-	parsed bool
+	done   bool
+}
+
+func (p *parsedText) parse(text string) {
+	p.root = p.parser.Document(text)
+	p.done = true
+}
+
+func (d *lazyDocument) reset() {
+	d.logged.done = false
+	d.masked.done = false
+}
+
+// get returns the value at a path. The whole text is masked, as it is for an event that has waited, since
+// a value's neighbours may be what marks it as a secret. Most lookups find nothing, and are spared that.
+func (d *lazyDocument) get(text string, path inputPath) jsonindex.Value {
+	if !d.logged.done {
+		d.logged.parse(text)
+	}
+	if value := d.logged.root.Get(path...); value.Kind() == jsonindex.Absent {
+		return value
+	}
+	if !d.masked.done {
+		d.mask(text)
+	}
+	return d.masked.root.Get(path...)
+}
+
+func (d *lazyDocument) mask(text string) {
+	masked := secret.Redact(text)
+	if masked != text {
+		d.masked.parse(masked)
+		return
+	}
+	d.masked.root = d.logged.root
+	d.masked.done = true
 }
 
 func (v *eventView) reset(e *normalize.Event) {
 	v.event = e
-	v.request.parsed = false
-	v.raw.parsed = false
+	v.request.reset()
+	v.raw.reset()
 }
 
-// lookup returns the value at a path into request or raw. It points into the event's memory.
+// lookup returns the value at a path into request or raw, with its secrets masked. It may point into the event's memory.
 func (v *eventView) lookup(path inputPath) jsonindex.Value {
-	document := &v.request
-	text := v.event.Request
 	if path[0] == rawMember {
-		document = &v.raw
-		text = v.event.Raw
+		return v.raw.get(v.event.Raw, path[1:])
 	}
-	if !document.parsed {
-		document.root = document.parser.Document(text)
-		document.parsed = true
-	}
-	return document.root.Get(path[1:]...)
+	return v.request.get(v.event.Request, path[1:])
 }
 
 // input returns the part of the event that the reads cover. They must be as readsOf returns them.
@@ -91,7 +127,7 @@ func (v *eventView) object(reads []read, depth int) ast.Object {
 // value returns a copy of what the event has at a read, or nil if it has nothing.
 func (v *eventView) value(r *read) *ast.Term {
 	if r.field == nil {
-		return jsonTerm(r.path[len(r.path)-1], v.lookup(r.path))
+		return jsonTerm(v.lookup(r.path))
 	}
 	text := r.field.Text(v.event)
 	if text == "" {
@@ -99,7 +135,7 @@ func (v *eventView) value(r *read) *ast.Term {
 	}
 	switch r.field.Kind {
 	case eventfield.List, eventfield.Int:
-		return jsonTerm("", new(jsonindex.Parser).Document(text))
+		return jsonTerm(new(jsonindex.Parser).Document(secret.Redact(text)))
 	case eventfield.Bool, eventfield.OptionalBool:
 		return ast.BooleanTerm(text == "true")
 	default:
@@ -107,24 +143,23 @@ func (v *eventView) value(r *read) *ast.Term {
 	}
 }
 
-// jsonTerm copies a JSON value, or returns nil if it is absent. The name of the member that holds
-// the value decides whether it is a secret.
-func jsonTerm(name string, v jsonindex.Value) *ast.Term {
+// jsonTerm copies a JSON value, or returns nil if it is absent.
+func jsonTerm(v jsonindex.Value) *ast.Term {
 	switch v.Kind() {
 	case jsonindex.Object:
 		object := ast.NewObject()
 		for member, inner := range v.Members() {
-			object.Insert(copiedString(member), jsonTerm(member, inner))
+			object.Insert(copiedString(member), jsonTerm(inner))
 		}
 		return ast.NewTerm(object)
 	case jsonindex.Array:
 		var items []*ast.Term
 		for item := range v.Items() {
-			items = append(items, jsonTerm(name, item))
+			items = append(items, jsonTerm(item))
 		}
 		return ast.ArrayTerm(items...)
 	case jsonindex.String:
-		return copiedString(secret.String(name, v.Text()))
+		return copiedString(v.Text())
 	case jsonindex.Number:
 		return copiedNumber(v.Text())
 	case jsonindex.Bool:
@@ -149,21 +184,17 @@ func copiedNumber(text string) *ast.Term {
 	return ast.NumberTerm(json.Number(strings.Clone(text)))
 }
 
+// everyRead is the reads of the whole input.
+var everyRead = sync.OnceValue(func() []read { return readsOf([]inputPath{{}}) })
+
 // wholeInput returns all of the event, without help from the analysis.
-// It encodes the event as JSON and decodes that, which copies every string.
-func wholeInput(e *normalize.Event) (*ast.Term, error) {
-	whole := struct {
-		*normalize.Event
-		Request json.RawMessage `json:"request,omitempty"`
-		Raw     json.RawMessage `json:"raw,omitempty"`
-	}{
-		Event:   e,
-		Request: json.RawMessage(secret.Redact(e.Request)),
-		Raw:     json.RawMessage(secret.Redact(e.Raw)),
-	}
-	value, err := ast.InterfaceToValue(whole)
-	if err != nil {
-		return nil, err
-	}
-	return ast.NewTerm(value), nil
+func wholeInput(e *normalize.Event) *ast.Term {
+	view := eventView{event: e}
+	return view.input(everyRead())
+}
+
+// Input returns all that a rule can see of an event: its fields, request and raw record, with secrets masked.
+// The result can be marshalled as JSON, and shares no memory with the event.
+func Input(e *normalize.Event) (any, error) {
+	return ast.JSON(wholeInput(e).Value)
 }

@@ -142,7 +142,10 @@ func (s *Set) analyse(tree *sourceTree, minSeverity Severity) error {
 	if err != nil {
 		return err
 	}
-	a := newAnalysis(s.compiler, tables)
+	a, err := newAnalysis(s.compiler, tables)
+	if err != nil {
+		return err
+	}
 	var errs []error
 	for _, r := range s.rules {
 		if err := a.analyse(r); err != nil {

@@ -47,6 +47,18 @@ func TestMistakesAreNamedWithFileAndLine(t *testing.T) {
 			want: `r.rego:7: a match has no member "keys"`,
 		},
 		{
+			body: `match contains {"kyes": input.id} if input.id`,
+			want: `r.rego:7: a match has no member "kyes"`,
+		},
+		{
+			body: `match contains m if m := {"key": lower(input.id), "detial": input.action}`,
+			want: `r.rego:7: a match has no member "detial"`,
+		},
+		{
+			body: `match[k] contains {} if k := input.id`,
+			want: "r.rego:7: match is a set",
+		},
+		{
 			body: `match if input.id`,
 			want: "r.rego:7: match is a set",
 		},

@@ -39,28 +39,13 @@ type read struct {
 	field *eventfield.Field
 }
 
-// inputPaths returns the paths that a definition, or any helper that it can reach, refers to.
-func (a *analysis) inputPaths(d *ast.Rule) []inputPath {
-	paths, done := a.pathsRead[d]
-	if done {
-		return paths
+// readsFor returns the reads that serve all of the dependencies.
+func readsFor(reached []*dependencies) []read {
+	var paths []inputPath
+	for _, found := range reached {
+		paths = append(paths, found.paths...)
 	}
-	ast.WalkRefs(d, func(ref ast.Ref) (stop bool) {
-		switch {
-		case ref.HasPrefix(ast.InputRootRef):
-			paths = append(paths, literalPath(ref))
-		case ref.HasPrefix(ast.DefaultRootRef):
-			// The compiler refuses recursion, so this ends.
-			for _, used := range a.compiler.GetRulesDynamicWithOpts(ref, ast.RulesOptions{}) {
-				paths = append(paths, a.inputPaths(used)...)
-			}
-		}
-		return false
-	})
-	slices.SortFunc(paths, slices.Compare)
-	paths = slices.CompactFunc(paths, slices.Equal)
-	a.pathsRead[d] = paths
-	return paths
+	return readsOf(paths)
 }
 
 // literalPath returns a reference's member names, up to the first that is not a string constant.
@@ -77,12 +62,12 @@ func literalPath(ref ast.Ref) inputPath {
 }
 
 // readsOf returns the reads that serve the paths. They are sorted by path, and none contains another.
-// It reorders paths.
+// It changes paths.
 func readsOf(paths []inputPath) []read {
 	// A path sorts before those that it contains, which addRead relies on.
 	slices.SortFunc(paths, slices.Compare)
 	var reads []read
-	for _, path := range paths {
+	for _, path := range slices.CompactFunc(paths, slices.Equal) {
 		for _, f := range eventfield.All() {
 			if hasPrefix(f.Path, path) || hasPrefix(path, f.Path) {
 				reads = addRead(reads, f.Path, f)
@@ -118,9 +103,13 @@ func hasPrefix(path, prefix inputPath) bool {
 	return len(path) >= len(prefix) && slices.Equal(path[:len(prefix)], prefix)
 }
 
-// anyReads reports whether one of the rules reads some of the named member at the top of the input.
-func anyReads(rules []*Rule, member string) bool {
+// anyNeeds reports whether one of the rules needs some of the named member at the top of the input:
+// to evaluate an event, or to tell its groups apart.
+func anyNeeds(rules []*Rule, member string) bool {
 	for _, r := range rules {
+		if slices.Contains(r.Group.By, member) {
+			return true
+		}
 		for i := range r.reads {
 			if r.reads[i].path[0] == member {
 				return true

@@ -20,22 +20,13 @@
 package rules
 
 import (
-	"fmt"
-	"maps"
 	"slices"
 
 	"github.com/open-policy-agent/opa/v1/ast"
-
-	"github.com/tracewarden/tracewarden/internal/strictyaml"
 )
 
-const (
-	// listedFunction is the one helper that the analysis knows by name: it holds
-	// if the event's operation is in data.operations[table].
-	listedFunction = "data.lib.operation.listed"
-	// maxRoutes caps the routes of one body. A requirement that would make more is left to OPA.
-	maxRoutes = 64
-)
+// maxRoutes caps the routes of one body. A requirement that would make more is left to OPA.
+const maxRoutes = 64
 
 // A requirement is met by an event that can take one of its routes. No event meets an empty one.
 type requirement []route
@@ -152,24 +143,6 @@ func (a *analysis) callRequirements(line *ast.Expr, known bindings) []requiremen
 	return required
 }
 
-// listedTable returns the table's name if the line is operation.listed("name").
-// It reports a name that data.operations lacks.
-func (a *analysis) listedTable(line *ast.Expr, operands []*ast.Term) (name string, ok bool) {
-	if line.Operator().String() != listedFunction || len(operands) != 1 {
-		return "", false
-	}
-	literal, ok := operands[0].Value.(ast.String)
-	if !ok {
-		return "", false
-	}
-	name = string(literal)
-	if _, exists := a.tables[name]; !exists {
-		hint := strictyaml.Suggest(name, slices.Sorted(maps.Keys(a.tables)))
-		a.report(locationOf(operands[0], line), fmt.Errorf("data.operations has no table %s%s", literal, hint))
-	}
-	return name, true
-}
-
 // helperRequirements returns what an event must be like for the helper that a term refers to, called with
 // args if it is a function, to meet the demand. It returns none for a term that is no helper.
 func (a *analysis) helperRequirements(t *ast.Term, args []*ast.Term, needed demand) []requirement {
@@ -177,19 +150,15 @@ func (a *analysis) helperRequirements(t *ast.Term, args []*ast.Term, needed dema
 	if !ok || !ref.HasPrefix(ast.DefaultRootRef) {
 		return nil
 	}
-	name, definitions := a.helperAt(ref)
-	if len(definitions) == 0 {
+	helper, found := a.documentAt(ref)
+	if !found || helper.hasVariableHead() {
 		return nil
-	}
-	if len(definitions) != len(a.compiler.GetRulesWithPrefix(name)) {
-		return nil // Rules with longer names add to the value too.
 	}
 
 	var required requirement
-	for _, d := range definitions {
-		isCollection := d.Head.RuleKind() == ast.MultiValue || len(d.Head.Ref()) > 1
-		if isCollection && len(ref) == len(name) {
-			return nil // A whole set or object is defined even when it is empty.
+	for _, d := range helper.definitions {
+		if d.Head.RuleKind() == ast.MultiValue && len(ref) == len(helper.name) {
+			return nil // A whole set is defined even when it is empty.
 		}
 		if d.Default {
 			if needed == notFalse && d.Head.Value.Equal(ast.BooleanTerm(false)) {
@@ -205,18 +174,6 @@ func (a *analysis) helperRequirements(t *ast.Term, args []*ast.Term, needed dema
 		return nil
 	}
 	return []requirement{required}
-}
-
-// helperAt returns the helper that a reference names or reaches into: data.lib.names for data.lib.names.aws[i].
-// There are no definitions if the reference is to plain data.
-func (a *analysis) helperAt(ref ast.Ref) (name ast.Ref, definitions []*ast.Rule) {
-	name = ref.GroundPrefix()
-	definitions = a.compiler.GetRulesExact(name)
-	for len(definitions) == 0 && len(name) > 1 {
-		name = name[:len(name)-1]
-		definitions = a.compiler.GetRulesExact(name)
-	}
-	return name, definitions
 }
 
 // bindParameters returns what is known of a function's parameters in a call with these arguments.

@@ -47,6 +47,8 @@ type Rule struct {
 	routes    []route
 	reads     []read
 	entrances []entrance // one for each definition
+	// sharesHelpers is set if the rule may take helpers' values from other runs, and leave its own to them.
+	sharesHelpers bool
 }
 
 // A Technique is an entry of MITRE ATT&CK. Only the id is set if data.attack does not list it.

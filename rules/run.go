@@ -83,9 +83,11 @@ func (ev *Evaluator) runOnce(r *Rule, input *ast.Term, tracer topdown.QueryTrace
 		query.WithIndexing(false).WithQueryTracer(tracer)
 	case ev.set.plain:
 		query.WithIndexing(false)
-	default:
+	case r.sharesHelpers:
 		ev.helpers.begin()
 		query.WithIndexing(true).WithVirtualCache(&ev.helpers)
+	default:
+		query.WithIndexing(true)
 	}
 
 	err = query.Iter(context.Background(), func(result topdown.QueryResult) error {

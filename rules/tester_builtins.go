@@ -30,7 +30,7 @@ func eventBuiltin() *tester.Builtin {
 		if err != nil {
 			return nil, err
 		}
-		return wholeInput(&e)
+		return wholeInput(&e), nil
 	})
 }
 
