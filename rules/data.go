@@ -12,19 +12,28 @@ import (
 	"github.com/open-policy-agent/opa/v1/storage"
 	"github.com/open-policy-agent/opa/v1/storage/inmem"
 	"go.yaml.in/yaml/v3"
+
+	"github.com/tracewarden/tracewarden/internal/strictyaml"
 )
 
 // parseData returns a data file's content, nested under the names of the folder that it is in.
 // It returns nil for an empty file.
 func parseData(text []byte, folder string) (map[string]any, error) {
+	if holdsSigma(text) {
+		return nil, errSigma
+	}
+	var document yaml.Node
+	if err := yaml.Unmarshal(text, &document); err != nil {
+		return nil, err
+	}
+	strictyaml.KeepIDs(&document)
 	var value any
-	if err := yaml.Unmarshal(text, &value); err != nil {
+	if err := document.Decode(&value); err != nil {
 		return nil, err
 	}
 	if value == nil {
 		return nil, nil
 	}
-	value = withStringKeys(value)
 	for folder != "." {
 		value = map[string]any{path.Base(folder): value}
 		folder = path.Dir(folder)
@@ -34,27 +43,6 @@ func parseData(text []byte, folder string) (map[string]any, error) {
 		return nil, errors.New("a data file at the top of the rules folder holds keys with values")
 	}
 	return data, nil
-}
-
-// withStringKeys makes YAML's numeric keys, such as account ids, the strings that Rego data needs.
-func withStringKeys(value any) any {
-	switch v := value.(type) {
-	case map[any]any:
-		m := make(map[string]any, len(v))
-		for key, inner := range v {
-			m[fmt.Sprint(key)] = withStringKeys(inner)
-		}
-		return m
-	case map[string]any:
-		for key, inner := range v {
-			v[key] = withStringKeys(inner)
-		}
-	case []any:
-		for i, inner := range v {
-			v[i] = withStringKeys(inner)
-		}
-	}
-	return value
 }
 
 // merge lays src over dst. Objects merge; any other value, a list too, replaces.

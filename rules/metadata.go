@@ -27,10 +27,7 @@ const (
 // rulePackageParts is the length of a rule's package path: data, detections and the id.
 const rulePackageParts = 3
 
-var (
-	placeholder = regexp.MustCompile(`\{([^{}]*)\}`)
-	techniqueID = regexp.MustCompile(`^T\d{4}(\.\d{3})?$`)
-)
+var placeholder = regexp.MustCompile(`\{([^{}]*)\}`)
 
 // metadata is a rule's METADATA block. It is decoded here, and strictly, because OPA ignores misspelt keys.
 type metadata struct {
@@ -147,7 +144,7 @@ func metadataBlock(m *ast.Module) (text string, row int, found bool) {
 	yaml.WriteString(strings.Repeat("\n", row))
 	nextRow := row + 1
 	for _, c := range m.Comments[start+1:] {
-		if c.Location.Row == nextRow && nextRow <= m.Package.Location.Row {
+		if c.Location.Row == nextRow && nextRow < m.Package.Location.Row {
 			yaml.WriteString(strings.TrimRight(string(c.Text), "\r") + "\n")
 			nextRow++
 		}
@@ -187,8 +184,8 @@ func (r *Rule) checkMetadata() error {
 		return errors.New("the metadata needs title and custom.severity")
 	}
 	for _, t := range r.Attack {
-		if !techniqueID.MatchString(t.ID) {
-			return fmt.Errorf("attack: %q is not an ATT&CK technique id such as T1078.004", t.ID)
+		if err := t.check(); err != nil {
+			return err
 		}
 	}
 	for _, cloud := range r.Clouds {

@@ -107,6 +107,7 @@ func check(node *yaml.Node, t reflect.Type, name string) error {
 	kind := t.Kind()
 	switch {
 	case node.Tag == nullTag || kind == reflect.Interface:
+		KeepIDs(node)
 		return nil
 	case t == reflect.TypeFor[List](): // It checks itself, in the trial below.
 	case kind == reflect.Slice && node.Kind == yaml.SequenceNode:
