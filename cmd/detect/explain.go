@@ -17,8 +17,9 @@ import (
 // explain is the command's flags and state.
 type explain struct {
 	*reading
-	config  configFlags
-	ruleIDs []string
+	config    configFlags
+	ruleIDs   []string
+	showInput bool
 }
 
 func (a *app) explain() *cobra.Command {
@@ -36,6 +37,7 @@ Give the same paths and configuration as to scan. Without --rule, every rule tha
 	x.reading = a.newReading(cmd)
 	x.config.addRules(cmd)
 	x.config.addRuleChoice(cmd, &x.ruleIDs, "explain the rules with these `ids`")
+	cmd.Flags().BoolVar(&x.showInput, "input", false, "also print the event's whole input, as rules get it")
 	return cmd
 }
 
@@ -62,6 +64,7 @@ func (x *explain) run(cmd *cobra.Command, args []string) error {
 
 	options := engine.Options{Rules: set, Exceptions: c.Exceptions, Reject: x.reject}
 	explainer := authoring.NewExplainer(eventID, options, runtime.GOMAXPROCS(0))
+	explainer.ShowInput = x.showInput
 	if err := x.read(cmd.Context(), explainer.Handlers(), withProgressBar); err != nil {
 		return err
 	}

@@ -25,7 +25,7 @@ func (a *app) rules() *cobra.Command {
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
-	cmd.AddCommand(a.listRules(), a.showRule(), a.newRule(), a.testRules())
+	cmd.AddCommand(a.listRules(), a.showRule(), a.newRule(), a.testRules(), a.exportRules())
 	return cmd
 }
 
@@ -140,7 +140,44 @@ func (a *app) newRule() *cobra.Command {
 				"",
 				"  detect rules test " + folder,
 				"  detect scan --rules " + folder + " --rule " + id + " YOUR_LOGS",
+				"",
+				"They also work with OPA and Regal. If you import data.lib, see detect rules export --help.",
+				"",
+				"  opa test " + folder,
+				"  opa check --strict " + folder,
+				"  regal lint " + folder,
 			}))
 		},
 	}
+}
+
+func (a *app) exportRules() *cobra.Command {
+	var flags configFlags
+	cmd := &cobra.Command{
+		Use:   "export FOLDER",
+		Short: "Write the built-in helpers and data as files, for OPA, Regal and editors",
+		Long: `Write the built-in helpers and operation tables into a new folder, with data.config
+as the configuration and the rules' settings make it. Other tools need them for a rule
+that uses data.lib, data.operations or data.config.
+
+Keep the folder outside your rules folder, and write it anew after an upgrade.`,
+		Example: `  detect rules export --rules our-rules built-in
+  opa test our-rules built-in
+  opa check --strict our-rules built-in
+  regal lint --config-file built-in/.regal/config.yaml our-rules built-in`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(_ *cobra.Command, args []string) error {
+			c, set, err := flags.loadRules()
+			if err != nil {
+				return err
+			}
+			folder := args[0]
+			if err := authoring.Export(folder, c.RuleOptions(), set); err != nil {
+				return err
+			}
+			return a.wrote(output.Lines(os.Stdout, []string{"Wrote the built-in helpers and data to " + folder + "."}))
+		},
+	}
+	flags.addRules(cmd)
+	return cmd
 }

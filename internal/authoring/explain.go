@@ -3,7 +3,9 @@
 package authoring
 
 import (
+	"bytes"
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"maps"
 	"slices"
@@ -26,10 +28,16 @@ import (
 // maxValueBytes caps the input values that are shown under one line of Rego.
 const maxValueBytes = 200
 
+const supersededText = "No rule sees this record, since the caller's account logged the same call more fully. " +
+	"Rules see that record, in which input.account is the caller's account and input.target.account the role's."
+
 // An Explainer scans as usual, since attribution and thresholds depend on
 // other events, and keeps the events that have one id.
 type Explainer struct {
 	*engine.Batch
+	// ShowInput has Lines give each event's whole input too.
+	ShowInput bool
+
 	id      string
 	options engine.Options
 
@@ -83,12 +91,41 @@ func (x *Explainer) Lines(only []*rules.Rule, style output.Style) []string {
 	for _, packed := range slices.Sorted(maps.Keys(x.found)) {
 		var e normalize.Event
 		packed.UnpackTrusted(&e)
-		x.Attribute(&e)
+		verdict := x.Attribute(&e)
 		if len(lines) > 0 {
 			lines = append(lines, "")
 		}
 		lines = append(lines, style.Labelled(eventHeading(&e, x.found[packed]))...)
+		if verdict.Superseded {
+			lines = append(lines, "")
+			lines = append(lines, style.Wrap(supersededText, 0)...)
+			continue
+		}
 		lines = append(lines, x.ruleLines(&e, only, style)...)
+		if x.ShowInput {
+			lines = append(lines, "", style.Bold("Input"))
+			lines = append(lines, inputLines(&e)...)
+		}
+	}
+	return lines
+}
+
+// inputLines returns what rules see of an event, as indented JSON.
+func inputLines(e *normalize.Event) []string {
+	whole, err := rules.Input(e)
+	var text bytes.Buffer
+	if err == nil {
+		encoder := json.NewEncoder(&text)
+		encoder.SetEscapeHTML(false)
+		encoder.SetIndent("", "  ")
+		err = encoder.Encode(whole)
+	}
+	if err != nil {
+		return []string{"It cannot be shown: " + printable.Text(err.Error())}
+	}
+	var lines []string
+	for line := range bytes.Lines(text.Bytes()) {
+		lines = append(lines, string(printable.JSON(bytes.TrimSuffix(line, []byte("\n")))))
 	}
 	return lines
 }

@@ -14,10 +14,12 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 )
 
-// In the templates, TITLE and ID stand for the rule's title and id.
+// In the templates, TITLE and ID stand for the rule's title and id. They use nothing that stock OPA lacks,
+// and pass Regal without a configuration: hence the entrypoint, and the comment on the package's line.
 const ruleTemplate = `# METADATA
 # title: TITLE
 # description: Say what happened, and why it matters.
+# entrypoint: true
 # custom:
 #   severity: medium
 #   attack: [T1078.004]
@@ -25,9 +27,9 @@ const ruleTemplate = `# METADATA
 #   group: {by: [principal], per: 1h}
 #   benign: Name the harmless causes that you know.
 #   next: Say what to do about an alert.
-package detections.ID
+package detections.ID # regal ignore:directory-package-mismatch
 
-# The input is an event as "detect normalize" prints it, plus request, raw, origin and chain.
+# The input is an event as "detect normalize --input FILE" prints it.
 match contains {} if {
 	input.service == "iam"
 	input.action == "DeleteUser"
@@ -35,32 +37,35 @@ match contains {} if {
 }
 `
 
-const testTemplate = `package detections.ID_test
+const testTemplate = `package detections.ID_test # regal ignore:directory-package-mismatch
 
 import data.detections.ID as rule
 
-# Paste a real record here.
-record := {
-	"eventID": "1",
-	"eventTime": "2026-03-02T09:00:00Z",
-	"eventSource": "iam.amazonaws.com",
-	"eventName": "DeleteUser",
-	"requestParameters": {"userName": "old"},
-	"userIdentity": {"type": "IAMUser", "accountId": "111111111111", "userName": "ann"},
+# Paste a real event here, from "detect normalize --input FILE".
+event := {
+	"time": "2026-03-02T09:00:00Z",
+	"cloud": "aws",
+	"account": "111111111111",
+	"service": "iam",
+	"action": "DeleteUser",
+	"category": "api",
+	"outcome": "success",
+	"principal": {"kind": "user", "name": "ann", "mfa": "no"},
+	"request": {"userName": "old"},
 }
 
 test_fires if {
-	count(rule.match) == 1 with input as tracewarden.event(record)
+	count(rule.match) == 1 with input as event
 }
 
-test_quiet_when_denied if {
-	denied := object.union(record, {"errorCode": "AccessDenied"})
-	count(rule.match) == 0 with input as tracewarden.event(denied)
+test_quiet_when_it_failed if {
+	failed := object.union(event, {"outcome": "failure"})
+	count(rule.match) == 0 with input as failed
 }
 
-test_two_events_make_one_alert if {
-	alerts := tracewarden.alerts("ID", [record, object.union(record, {"eventID": "2"})])
-	[alert.tracewarden.count | some alert in alerts] == [2]
+test_quiet_for_another_action if {
+	other := object.union(event, {"action": "ListUsers"})
+	count(rule.match) == 0 with input as other
 }
 `
 
@@ -88,13 +93,8 @@ func New(folder, id string) (paths []string, err error) {
 	return paths, errors.Join(ruleErr, testErr)
 }
 
-// fill replaces ID only after a dot or between quotes, so that names such as eventID stay as they are.
+// fill replaces ID only after a dot, so that other words stay as they are.
 func fill(template, id string) []byte {
 	title := strings.ToUpper(id[:1]) + strings.ReplaceAll(id[1:], "_", " ")
-	replacer := strings.NewReplacer(
-		"TITLE", title,
-		".ID", "."+id,
-		`"ID"`, `"`+id+`"`,
-	)
-	return []byte(replacer.Replace(template))
+	return []byte(strings.NewReplacer("TITLE", title, ".ID", "."+id).Replace(template))
 }

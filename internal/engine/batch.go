@@ -113,4 +113,4 @@ func (b *Batch) judgeBlocks(blocks []block) error {
 func (b *Batch) Find(m *correlate.Match) (*correlate.Group, int) { return b.groups.Find(m) }
 
 // Attribute fills an event's lineage from all that was read, for use after Finish.
-func (b *Batch) Attribute(e *normalize.Event) { b.graph.Attribute(e) }
+func (b *Batch) Attribute(e *normalize.Event) lineage.Verdict { return b.graph.Attribute(e) }
