@@ -88,7 +88,7 @@ func (v *eventView) reset(e *normalize.Event) {
 	v.raw.reset()
 }
 
-// lookup returns the value at a path into request or raw, with its secrets masked. It may point into the event's memory.
+// lookup returns the value at a path into request or raw, with secrets masked. It may point into the event's memory.
 func (v *eventView) lookup(path inputPath) jsonindex.Value {
 	if path[0] == rawMember {
 		return v.raw.get(v.event.Raw, path[1:])
