@@ -42,11 +42,15 @@ type Event struct {
 	// Subject is an identity, other than the caller, whose id and name the record both gives.
 	Subject Subject `json:"subject,omitzero"`
 
+	// Unavailable names the fields, such as "principal.source_identity", for which the export that the
+	// record came through has no place. That they are empty proves nothing. It is empty for an original record.
+	Unavailable []string `json:"unavailable,omitempty"`
+
 	// Lineage comes from other records, so [Parse] leaves it empty.
 	Lineage
 
 	// Request and Raw are JSON text: the call's parameters and the whole record.
-	// They are as logged, so they may hold session tokens.
+	// They are as logged, so they may hold session tokens. For a row of an export, Raw is the rebuilt record.
 	Request string `json:"-"`
 	Raw     string `json:"-"`
 }

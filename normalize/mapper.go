@@ -16,6 +16,8 @@ import (
 // Deprecated: Only this module can use a Mapper, since its method takes an internal type. Use [Parse].
 type Mapper struct {
 	aws awsCallers
+	// rebuilt parses the records that are rebuilt from an export's rows. It is made when it is first needed.
+	rebuilt *jsonindex.Parser
 }
 
 // A mapFunc fills an empty event from a record. It returns ErrNotRecord if the record is not in its format, and may
@@ -32,7 +34,7 @@ type mapFunc func(record jsonindex.Value, e *Event) error
 //
 // Deprecated: Only this module can call Map, since it takes an internal type. Use [Parse].
 func (m *Mapper) Map(record jsonindex.Value, e *Event) error {
-	for _, fill := range [...]mapFunc{m.mapAWS, mapHuawei, mapGCP, mapWorkspace, mapAzure} {
+	for _, fill := range [...]mapFunc{m.mapAWS, mapHuawei, mapGCP, mapWorkspace, m.mapAWSExport, mapAzure} {
 		*e = Event{Resources: e.Resources[:0]}
 		err := fill(record, e)
 		if errors.Is(err, ErrNotRecord) {
@@ -41,7 +43,9 @@ func (m *Mapper) Map(record jsonindex.Value, e *Event) error {
 		if err != nil {
 			return err
 		}
-		e.Raw = record.Raw()
+		if e.Raw == "" {
+			e.Raw = record.Raw()
+		}
 		setBehind(e)
 		e.Credential.Fresh = isFresh(e)
 		e.Source.IP = ipOf(e.Source.Address)

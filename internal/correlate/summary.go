@@ -125,6 +125,7 @@ func appendShown(b []byte, e *normalize.Event) []byte {
 	shown := *e
 	shown.Resources = nil
 	shown.Delegation = nil
+	shown.Unavailable = nil // It would make an export's copy look fuller than the original.
 	shown.Error.Message = ""
 	return eventcodec.AppendClipped(b, &shown, MaxTextBytes)
 }

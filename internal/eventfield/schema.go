@@ -63,7 +63,7 @@ func (root *schema) collect(t reflect.Type, object *schema, path []string, offse
 		case kind == reflect.Slice:
 			f.Kind = List
 			f.ListType = member.Type
-			f.Items = root.collect(member.Type.Elem(), root.resolve(described.Items), nil, 0)
+			f.Items = root.collectItem(member.Type.Elem(), root.resolve(described.Items))
 		case member.Type == reflect.TypeFor[*bool]():
 			f.Kind = OptionalBool
 		case member.Type == reflect.TypeFor[time.Time]():
@@ -75,6 +75,16 @@ func (root *schema) collect(t reflect.Type, object *schema, path []string, offse
 		fields = append(fields, f)
 	}
 	return fields
+}
+
+// collectItem returns the leaves of a list's item. A string is its own only leaf.
+func (root *schema) collectItem(t reflect.Type, item *schema) []*Field {
+	if t.Kind() != reflect.String {
+		return root.collect(t, item, nil, 0)
+	}
+	f := newField([]string{"item"}, 0, item)
+	f.Kind = String
+	return []*Field{f}
 }
 
 func newField(path []string, offset uintptr, described *schema) *Field {

@@ -131,14 +131,14 @@ func randomAccess(src, in io.Reader) (zipData, error) {
 func copyToTemp(src io.Reader) (zipData, error) {
 	temp, err := os.CreateTemp("", "tracewarden-zip-")
 	if err != nil {
-		return zipData{}, fmt.Errorf("copying the zip to a temporary file: %w", err)
+		return zipData{}, fmt.Errorf("copying it to a temporary file: %w", err)
 	}
 	// Removed at once, it is not left behind by a crash. Where an open file cannot be removed, release does it.
 	_ = os.Remove(temp.Name())
 
 	size, err := io.Copy(temp, io.LimitReader(src, maxZipCopyBytes))
 	if err == nil && size == maxZipCopyBytes {
-		err = errors.New("a zip inside another file or a stream is limited to 16 GiB")
+		err = errors.New("a zip or Parquet file inside another file or a stream is limited to 16 GiB")
 	}
 	data := zipData{content: temp, size: size, temp: temp}
 	if err != nil {

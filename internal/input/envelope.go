@@ -137,7 +137,7 @@ var refusedExports = [...]struct {
 }{
 	{
 		path:  []string{"class_uid"},
-		cause: "OCSF (Security Lake) is not supported; export the original CloudTrail JSON",
+		cause: "OCSF is supported only as Security Lake makes it of CloudTrail; export the original records",
 	},
 	{path: []string{"useridentity"}, cause: athenaCause},
 	{path: []string{"QueryResultRows"}, cause: athenaCause},

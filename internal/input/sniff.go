@@ -8,6 +8,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/tracewarden/tracewarden/internal/parquet"
 )
 
 // The functions here recognise a stream by its head: its first sniffBytes, or all of it if it is shorter.
@@ -29,6 +31,8 @@ func isSnappy(head string) bool { return strings.HasPrefix(head, "\xff\x06\x00\x
 func isZip(head string) bool {
 	return strings.HasPrefix(head, "PK\x03\x04") || strings.HasPrefix(head, "PK\x05\x06")
 }
+
+func isParquet(head string) bool { return strings.HasPrefix(head, parquet.Magic) }
 
 // isTar also wants a zero byte before the mark, since text may have "ustar" anywhere.
 func isTar(head string) bool {
@@ -70,7 +74,6 @@ const officeCause = "an Office document is not supported; export the events as J
 
 // refusedFormats lists the binary formats that people export but that cannot be read.
 var refusedFormats = [...]struct{ magic, cause string }{
-	{magic: "PAR1", cause: "Parquet is not supported; export the original JSON records"},
 	{magic: "\xfd7zXZ\x00", cause: "xz is not supported; unpack it first, or pipe it in with xz -dc"},
 	{magic: "7z\xbc\xaf\x27\x1c", cause: "7-Zip is not supported; unpack it first"},
 	{magic: "Rar!\x1a", cause: "RAR is not supported; unpack it first"},

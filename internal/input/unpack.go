@@ -53,6 +53,8 @@ func (r *Reader) unpack(src io.Reader) {
 		r.decompressed(src, snappy.NewReader(in))
 	case isZip(head):
 		r.zip(src, in)
+	case isParquet(head):
+		r.parquet(src, in)
 	case isTar(head):
 		r.tar(in)
 	case r.wrappers == 0 && isLitter(r.at.File, head):

@@ -39,6 +39,9 @@ func isVagueCopy(e *normalize.Event) bool {
 
 // MayChange reports whether attribution can change one field of the event.
 func MayChange(e *normalize.Event, field string) bool {
+	if mayBeRootSession(e) && strings.HasPrefix(field, "principal.") {
+		return true
+	}
 	switch field {
 	case "principal.kind", "principal.provider":
 		return e.Principal.Kind == normalize.KindAssumed
@@ -72,6 +75,7 @@ func (g *Graph) Attribute(e *normalize.Event) Verdict {
 	}
 	g.mu.RLock()
 	defer g.mu.RUnlock()
+	g.settleRootSession(e)
 	switch {
 	case needsLogin(e):
 		e.Principal.MFA = g.loginMFA(&e.Principal, e.Time)

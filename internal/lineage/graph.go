@@ -53,6 +53,7 @@ func NewGraph() *Graph {
 func (g *Graph) Learn(e *normalize.Event) {
 	facts := cloud.Of(e.Cloud).Facts(e)
 	for i := range facts {
+		markUnavailable(&facts[i], e)
 		g.add(&facts[i], learnedHere)
 	}
 }
@@ -139,7 +140,7 @@ func fillBehind(p *normalize.Principal) {
 	}
 }
 
-// keepFitting returns the facts that fit, in the memory of found.
+// keepFitting returns the facts that fit, in the memory of found. Of one record's copies it keeps the richest.
 func keepFitting(found []candidate, fits func(*cloud.Fact) bool) []candidate {
 	kept := found[:0]
 	for i := range found {
@@ -151,5 +152,5 @@ func keepFitting(found []candidate, fits func(*cloud.Fact) bool) []candidate {
 			kept = append(kept, found[i])
 		}
 	}
-	return kept
+	return withoutPoorerCopies(kept)
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tracewarden/tracewarden/internal/awsexport"
 	"github.com/tracewarden/tracewarden/internal/cloud"
 	"github.com/tracewarden/tracewarden/normalize"
 )
@@ -184,7 +185,7 @@ func appendLookups(lookups []lookup, e *normalize.Event) []lookup {
 		created := p.SessionCreated.Unix()
 		// A session can begin in the second after its request. The console's records can also be the other way round.
 		nearby := only(sessionLink(p.URN, created-1))
-		if e.Console {
+		if e.Console || cannotSay(e, awsexport.Console) {
 			nearby = either(sessionLink(p.URN, created-1), sessionLink(p.URN, created+1))
 		}
 		earlySignIn := signInLink(p.URN, p.SessionCreated.Add(-signInReach))

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/tracewarden/tracewarden/internal/awsexport"
 	"github.com/tracewarden/tracewarden/internal/cloud"
 	"github.com/tracewarden/tracewarden/normalize"
 )
@@ -54,6 +55,9 @@ func (g *Graph) walkIn(room *walkRoom, e *normalize.Event) walk {
 		if found.grant == nil {
 			w.gap = found.gap
 			break
+		}
+		if mayLackCaller(&found.grant.Fact) { // The original record may be on its way.
+			w.settled = false
 		}
 		if found.grant.filed == landmark {
 			return walk{gap: GapCircular}
@@ -178,7 +182,7 @@ func couldIssue(grant, e *normalize.Event) bool {
 		return false
 	}
 	if target.Role == "" && isProvidersUser(&grant.Principal) { // Cognito's grant names no role.
-		return p.Provider == grant.Principal.Provider
+		return p.Provider == grant.Principal.Provider || cannotSay(e, awsexport.Provider)
 	}
 	sameRole := agree(target.Account, p.Account) && target.Role == p.Role
 	sameSession := agree(target.Session, p.Session) && (target.Role != "" || agree(target.URN, p.URN))

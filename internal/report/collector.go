@@ -104,6 +104,9 @@ func couldHaveSourceIdentity(e *normalize.Event) bool {
 	if e.Principal.Kind != normalize.KindAssumed || e.Principal.InvokedBy != "" {
 		return false
 	}
+	if slices.Contains(e.Unavailable, "principal.source_identity") {
+		return false
+	}
 	return e.Origin.Kind != normalize.KindService && e.Origin.Kind != normalize.KindWorkload
 }
 

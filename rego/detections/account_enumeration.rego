@@ -14,11 +14,12 @@
 #   next: Ask the owner. For a machine, find the process that made the calls.
 package detections.account_enumeration
 
+import data.lib.builtin.export
 import data.lib.builtin.who
 import data.lib.caller
 import data.lib.operation
 
-match contains _read if {
+match contains export.unless_console(_read) if {
 	operation.listed("account_survey")
 	not input.console
 	not input.principal.invoked_by

@@ -16,6 +16,7 @@
 package detections.critical_operation_without_mfa
 
 import data.lib.account
+import data.lib.builtin.export
 import data.lib.builtin.huawei
 import data.lib.builtin.who
 import data.lib.critical
@@ -29,6 +30,7 @@ match contains _proven if {
 match contains _unknown_mfa if {
 	input.principal.mfa == "unknown"
 	who.person
+	not export.cannot_say("principal.mfa")
 	critical.performed
 }
 
@@ -39,6 +41,11 @@ match contains {"detail": $"with MFA not known ({_missing})", "severity": _unkno
 }
 
 _doubtful if who.unknown
+
+_doubtful if {
+	who.person
+	export.cannot_say("principal.mfa")
+}
 
 _doubtful if {
 	who.person
@@ -58,6 +65,9 @@ default _missing := "the record does not name the caller"
 
 _missing := "the vendor's logins are not logged" if {
 	input.principal.holder == "vendor"
+} else := "the session's grant is missing, and the export cannot say who holds the session" if {
+	input.gap == "missing"
+	export.cannot_say("principal.holder")
 } else := "the session's grant is missing" if {
 	input.gap == "missing"
 } else := "no single grant fits the session" if {
@@ -66,6 +76,12 @@ _missing := "the vendor's logins are not logged" if {
 	input.gap == "foreign"
 } else := "the logs do not show how the agency was taken on" if {
 	input.principal.assumed_by
+} else := "the export has no MFA state" if {
+	export.cannot_say("principal.mfa")
+} else := "the export cannot tell the root user from a session that was taken on as root" if {
+	export.cannot_say("principal.role")
+} else := "the export does not name the identity provider" if {
+	export.cannot_say("principal.provider")
 }
 
 default _unknown_caller_severity := "low"

@@ -14,14 +14,17 @@
 #   next: See with `detect trace` what did succeed, and ask the owner of the credentials.
 package detections.denied_call_burst
 
+import data.lib.builtin.export
 import data.lib.caller
 
-match contains {"key": caller.workload, "distinct": [input.service, input.action, _role]} if {
+match contains export.unless_console(_denial) if {
 	input.error.denied
 	not input.console
 	not input.principal.invoked_by
 	not input.principal.kind in {"service", "anonymous"}
 }
+
+_denial := {"key": caller.workload, "distinct": [input.service, input.action, _role]}
 
 default _role := ""
 

@@ -14,10 +14,11 @@
 #   next: Ask the owner, and watch the sending statistics.
 package detections.mail_service_enumeration
 
+import data.lib.builtin.export
 import data.lib.builtin.who
 import data.lib.operation
 
-match contains who.unless_tool({"distinct": input.action}) if {
+match contains export.unless_console(who.unless_tool({"distinct": input.action})) if {
 	operation.listed("mail_survey")
 	not input.console
 	not input.principal.invoked_by

@@ -15,6 +15,7 @@ test_quiet_on_look_alikes[name] if {
 		"source identity": {"principal": {"source_identity": "ann"}},
 		"called by a service": {"principal": {"invoked_by": "cloudformation.amazonaws.com"}},
 		"single sign-on": {"principal": {"kind": "sso"}},
+		"an export that cannot say": {"unavailable": ["principal.source_identity"]},
 		"machine": {"principal": {"behind": "machine"}},
 		"on behalf of a user": {"principal": {"on_behalf_of": "u-1"}},
 	}

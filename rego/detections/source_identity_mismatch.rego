@@ -12,12 +12,15 @@
 #   next: Review what the session did. Bind the source identity to the caller's name in the trust policy.
 package detections.source_identity_mismatch
 
+import data.lib.builtin.export
+
 # A source identity that the session already has cannot be changed, so only the first hop is judged.
 match contains {"detail": input.target.source_identity} if {
 	input.category == "assume"
 	input.outcome == "success"
 	input.principal.kind in {"user", "sso"}
 	not input.principal.source_identity
+	not export.cannot_say("principal.source_identity")
 	input.target.source_identity != input.principal.id
 	_mailbox(input.target.source_identity) != _mailbox(input.principal.name)
 }

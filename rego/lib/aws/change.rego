@@ -1,6 +1,7 @@
 # What AWS's requests do to a setting, for lib.change.
 package lib.builtin.aws
 
+import data.lib.builtin.export
 import data.lib.value
 
 # Macie's UpdateMacieSession pauses the service.
@@ -31,6 +32,7 @@ audit_losses contains "some or all management events" if {
 
 # PutEventSelectors has no advanced selector that takes all management events.
 audit_losses contains "some or all management events" if {
+	not export.cannot_say("request.advancedEventSelectors")
 	selectors := value.list(input.request.advancedEventSelectors)
 	every selector in selectors {
 		not _all_management(selector)
@@ -70,6 +72,7 @@ expiry_days contains value.number(rule.Expiration.Days) if {
 	rule.Status == "Enabled"
 	not rule.Filter.Tag
 	not rule.Filter.And
+	not export.cannot_say("request.LifecycleConfiguration.Rule.Filter")
 	prefix := object.get(rule, ["Filter", "Prefix"], object.get(rule, "Prefix", ""))
 	value.matches(`^[*/]?$|AWSLogs|CloudTraces`, prefix)
 }
