@@ -36,8 +36,8 @@ func parseRow(t *testing.T, row string) normalize.Event {
 var flattenedRequests = []struct{ name, unmapped, request, unavailable string }{
 	{
 		name: "types come back, but not to names and account ids",
-		unmapped: `{"requestParameters.enable":"false","requestParameters.port":"22","requestParameters.userName":"true",` +
-			`"requestParameters.principal":"111111111111","requestParameters.pin":"007"}`,
+		unmapped: `{"requestParameters.enable":"false","requestParameters.port":"22",` +
+			`"requestParameters.userName":"true","requestParameters.principal":"111111111111","requestParameters.pin":"007"}`,
 		request: `{"enable":false,"port":22,"userName":"true","principal":"111111111111","pin":"007"}`,
 	},
 	{
@@ -86,10 +86,14 @@ func TestFlattenedRequestsAreRebuiltOrSaidToBeLost(t *testing.T) {
 func TestAnExportClaimsNoMoreOfACallerThanItShows(t *testing.T) {
 	const user = `"UserIdentityType":"IAMUser","UserIdentityUserName":"ann",`
 	const session = `"SessionCreationDate":"2026-03-02T08:00:00Z","SessionMfaAuthenticated":`
+	const root = `"UserIdentityType":"Root",`
 	const lakeSession = `"actor":{"user":{"type":"AssumedRole"},"session":{"is_mfa":false}}`
 	for _, test := range []struct{ row, caller, lacks, has string }{
 		{row: tableRow(user + `"SessionMfaAuthenticated":null`), caller: "user person no", has: "console"},
-		{row: tableRow(user + `"SessionMfaAuthenticated":"None","SessionCreationDate":"None"`), caller: "user person no"},
+		{
+			row:    tableRow(user + `"SessionMfaAuthenticated":"None","SessionCreationDate":"None"`),
+			caller: "user person no",
+		},
 		{row: tableRow(user + `"UserIdentityAccessKeyId":"AKIA1"`), caller: "user person no", has: "principal.mfa"},
 		{row: tableRow(user + `"UserAgent":"x"`), caller: "user person unknown", lacks: "principal.mfa"},
 		{row: tableRow(user + session + `"True"`), caller: "user person yes", lacks: "console"},
@@ -107,8 +111,8 @@ func TestAnExportClaimsNoMoreOfACallerThanItShows(t *testing.T) {
 			caller: "workload machine not_applicable",
 			has:    "principal.holder",
 		},
-		{row: tableRow(`"UserIdentityType":"Root",` + session + `false`), caller: "root unknown no", lacks: "principal.role"},
-		{row: tableRow(`"UserIdentityType":"Root",` + session + `true`), caller: "root person yes", has: "principal.role"},
+		{row: tableRow(root + session + `false`), caller: "root unknown no", lacks: "principal.role"},
+		{row: tableRow(root + session + `true`), caller: "root person yes", has: "principal.role"},
 		{
 			row:    tableRow(`"UserIdentityType":"WebIdentityUser"`),
 			caller: "federated unknown delegated",

@@ -89,7 +89,8 @@ func TestSentinelRaisesNoAlertThatTheTrailDoesNot(t *testing.T) {
 	serious := func(records [][]byte) (found []string) {
 		for _, g := range scanWith(t, NewBatch(Options{Rules: builtIn()}, 1), records) {
 			if g.Severity > rules.Low || g.Rule.ID == sourceIdentityRule {
-				found = append(found, fmt.Sprint(g.Rule.ID, " ", g.Severity, " ", alert.New(g).Tracewarden.Events[0].ID))
+				first := alert.New(g).Tracewarden.Events[0]
+				found = append(found, fmt.Sprint(g.Rule.ID, " ", g.Severity, " ", first.ID))
 			}
 		}
 		return found

@@ -22,7 +22,7 @@ func (c *column) decodeValues(how format.Encoding, data []byte, count int) (valu
 	var decoded values
 	var err error
 	switch {
-	case how == format.PlainDictionary || how == format.RLEDictionary:
+	case how == format.RLEDictionary || how == format.PlainDictionary: //nolint:staticcheck // AWS writes the old one.
 		decoded, err = c.decodeIndexes(data, count)
 	case how == format.Plain && physical == format.ByteArray:
 		decoded, err = decodePlainTexts(data, count)

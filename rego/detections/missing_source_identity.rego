@@ -3,7 +3,7 @@
 # description: |
 #   A session acted with no source identity, so its own records do not say who
 #   is behind it. Machines' sessions, and those that name a single sign-on user, are left out.
-#   So are records from an export that cannot say. Google Cloud and Azure have no source identity.
+#   Google Cloud and Azure have no source identity.
 # custom:
 #   severity: low
 #   attack: [T1548.005]

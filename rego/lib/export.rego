@@ -2,7 +2,6 @@
 # description: Says what an event's export has no place for, so that a rule does not take it for missing.
 package lib.builtin.export
 
-import data.lib.builtin.who
 import data.lib.value
 
 # METADATA
@@ -22,7 +21,7 @@ _overlap(a, b) if startswith(b, a)
 #   cannot say whether the console made it, and the user agent is one of the console's.
 unless_console(match) := {"note": "calls that claim to be the console's, in an export that cannot confirm it"} if {
 	"console" in input.unavailable
-	not who.machine
+	not input.principal.behind == "machine"
 	value.matches(_console_agents, input.source.user_agent)
 } else := match
 

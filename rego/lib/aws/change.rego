@@ -68,11 +68,11 @@ _all_management(selector) if {
 
 # S3's PutBucketLifecycle expires every object, or those under the prefix of CloudTrail's or Huawei Cloud's audit log.
 expiry_days contains value.number(rule.Expiration.Days) if {
+	not export.cannot_say("request.LifecycleConfiguration.Rule.Filter")
 	some rule in value.list(input.request.LifecycleConfiguration.Rule)
 	rule.Status == "Enabled"
 	not rule.Filter.Tag
 	not rule.Filter.And
-	not export.cannot_say("request.LifecycleConfiguration.Rule.Filter")
 	prefix := object.get(rule, ["Filter", "Prefix"], object.get(rule, "Prefix", ""))
 	value.matches(`^[*/]?$|AWSLogs|CloudTraces`, prefix)
 }
