@@ -37,7 +37,8 @@ var flattenedRequests = []struct{ name, unmapped, request, unavailable string }{
 	{
 		name: "types come back, but not to names and account ids",
 		unmapped: `{"requestParameters.enable":"false","requestParameters.port":"22",` +
-			`"requestParameters.userName":"true","requestParameters.principal":"111111111111","requestParameters.pin":"007"}`,
+			`"requestParameters.userName":"true","requestParameters.principal":"111111111111",` +
+			`"requestParameters.pin":"007"}`,
 		request: `{"enable":false,"port":22,"userName":"true","principal":"111111111111","pin":"007"}`,
 	},
 	{
