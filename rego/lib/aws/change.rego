@@ -1,6 +1,7 @@
 # What AWS's requests do to a setting, for lib.change.
 package lib.builtin.aws
 
+import data.lib.builtin.export
 import data.lib.value
 
 # Macie's UpdateMacieSession pauses the service.
@@ -31,6 +32,7 @@ audit_losses contains "some or all management events" if {
 
 # PutEventSelectors has no advanced selector that takes all management events.
 audit_losses contains "some or all management events" if {
+	not export.cannot_say("request.advancedEventSelectors")
 	selectors := value.list(input.request.advancedEventSelectors)
 	every selector in selectors {
 		not _all_management(selector)
@@ -66,6 +68,7 @@ _all_management(selector) if {
 
 # S3's PutBucketLifecycle expires every object, or those under the prefix of CloudTrail's or Huawei Cloud's audit log.
 expiry_days contains value.number(rule.Expiration.Days) if {
+	not export.cannot_say("request.LifecycleConfiguration.Rule.Filter")
 	some rule in value.list(input.request.LifecycleConfiguration.Rule)
 	rule.Status == "Enabled"
 	not rule.Filter.Tag
