@@ -32,7 +32,8 @@ func (s *scan) deliver(ctx context.Context, destination sink.Sink, groups []*cor
 		OnSetback: sink.GiveUp,
 		SetAside: func(failures []sink.Failure) error {
 			causes.show(failures)
-			if err := undelivered.Keep(s.undelivered, sink.DocumentsOf(failures)); err != nil && notKept == nil {
+			err := undelivered.Keep(s.undelivered.path, sink.DocumentsOf(failures))
+			if err != nil && notKept == nil {
 				notKept = s.incomplete("the undelivered alerts could not be kept, so scan again later: %v", err)
 			}
 			return nil // Even so, Elasticsearch may take the later alerts.
@@ -49,7 +50,8 @@ func (s *scan) deliver(ctx context.Context, destination sink.Sink, groups []*cor
 		return line, notKept
 	case stored < len(groups):
 		left := output.Count(len(groups)-stored, "alert")
-		return line, s.incomplete("%s not delivered, and kept in %s; send them with detect resend", left, s.undelivered)
+		const text = "%s not delivered, and kept in %s; send them with detect resend"
+		return line, s.incomplete(text, left, s.undelivered.path)
 	}
 	return line, nil
 }

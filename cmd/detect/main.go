@@ -91,7 +91,7 @@ works out who really acted behind roles, agencies, impersonation and federation,
 and runs detections written in Rego.
 
 Exit codes: 0 done; 1 --fail-on was reached; 2 bad usage or configuration;
-3 incomplete (input rejected, a rule failed, or alerts not delivered).`,
+3 incomplete (input rejected, no event to scan, a rule failed, or alerts not delivered).`,
 		Example:       "  detect scan testdata/demo",
 		Version:       version(),
 		SilenceErrors: true,

@@ -2,19 +2,20 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tracewarden/tracewarden/internal/engine"
 	"github.com/tracewarden/tracewarden/internal/input"
+	"github.com/tracewarden/tracewarden/internal/outfile"
 	"github.com/tracewarden/tracewarden/internal/output"
-	"github.com/tracewarden/tracewarden/internal/printable"
 	"github.com/tracewarden/tracewarden/internal/source"
 	"github.com/tracewarden/tracewarden/internal/source/bucket"
 	"github.com/tracewarden/tracewarden/normalize"
@@ -34,33 +35,45 @@ const (
 // reading is the input side of the commands that take paths.
 type reading struct {
 	*app
-	rejectedPath   string
-	bucket         bucket.Options
+	bucket bucket.Options
+	// since and until are zero unless the command has flags for them.
+	since, until time.Time
+	rejected     outputFile
+	// outputs are all that the command can write. After list, they are those that it does write.
+	outputs []*outputFile
+
 	files          []source.File
 	foldersLeftOut int
+	outputsLeftOut []string
 
-	mu       sync.Mutex     // guards the rest, since workers reject input concurrently
-	shown    map[string]int // by file, its rejections so far
-	rejected *os.File       // that of --rejected
-	saveErr  error
+	mu           sync.Mutex     // guards the rest, since workers reject input concurrently
+	shown        map[string]int // by file, its rejections so far
+	rejectedFile *outfile.File
+	saveErr      error
 }
 
 func (a *app) newReading(cmd *cobra.Command) *reading {
 	r := &reading{app: a, shown: map[string]int{}}
-	cmd.Flags().StringVar(&r.rejectedPath, "rejected", "",
+	r.rejected = outputFile{flag: "--rejected", holds: "a file of rejected records", ours: isRejectedFile}
+	r.outputs = []*outputFile{&r.rejected}
+	cmd.Flags().StringVar(&r.rejected.path, "rejected", "",
 		"save rejected records, with place and cause, to this `file`")
 	cmd.Flags().StringVar(&r.bucket.Endpoint, "endpoint", "", "reach s3:// and obs:// paths at this `URL`")
 	cmd.Flags().StringVar(&r.bucket.Region, "region", "", "the `region` of s3:// and obs:// paths")
 	return r
 }
 
-// list finds the files. A path that does not exist is bad usage if no other does.
+// list checks the outputs, and finds the files. A path that does not exist is bad usage if no other does.
 func (r *reading) list(cmd *cobra.Command, paths []string) error {
 	if len(paths) == 0 {
 		if output.StyleOf(os.Stdin).Terminal {
 			return fmt.Errorf("give a file, a folder or - for standard input; see %s --help", cmd.CommandPath())
 		}
 		paths = []string{"-"}
+	}
+	r.outputs = slices.DeleteFunc(r.outputs, func(o *outputFile) bool { return o.path == "" })
+	if err := checkOutputs(r.outputs, paths); err != nil {
+		return err
 	}
 	var missing []error
 	stdinTaken := false
@@ -87,11 +100,27 @@ func (r *reading) list(cmd *cobra.Command, paths []string) error {
 
 func (r *reading) find(ctx context.Context, path string) ([]source.File, error) {
 	if !bucket.IsPath(path) {
-		return source.List(path)
+		files, err := source.List(path)
+		return r.withoutOutputs(files), err
 	}
+	r.bucket.Since = r.since
+	r.bucket.Until = r.until
 	files, leftOut, err := bucket.List(ctx, path, r.bucket)
 	r.foldersLeftOut += leftOut
 	return files, err
+}
+
+// withoutOutputs leaves out of a folder's files those that the command writes, so that it can be run again.
+// They have been checked, so they hold no log.
+func (r *reading) withoutOutputs(files []source.File) []source.File {
+	for _, o := range r.outputs {
+		found := len(files)
+		files = slices.DeleteFunc(files, o.isFound)
+		if len(files) < found {
+			r.outputsLeftOut = append(r.outputsLeftOut, o.path+", which is the file of "+o.flag)
+		}
+	}
+	return files
 }
 
 // summary says what was read, skipped and rejected.
@@ -101,18 +130,21 @@ func (r *reading) summary(stats *engine.Stats) []output.Line {
 		text := output.Count(r.foldersLeftOut, "bucket folder") + " dated outside --since and --until"
 		lines = append(lines, output.Line{Label: "Not read", Text: text})
 	}
+	for _, text := range r.outputsLeftOut {
+		lines = append(lines, output.Line{Label: "Not read", Text: text})
+	}
 	return lines
 }
 
 // read runs the handlers over the files.
 func (r *reading) read(ctx context.Context, handlers []input.Handler, bar progressBar) error {
-	if r.rejectedPath != "" {
-		file, err := r.create(r.rejectedPath)
+	if r.rejected.path != "" {
+		file, err := r.rejected.create()
 		if err != nil {
-			return fmt.Errorf("--rejected: %w", err)
+			return err
 		}
-		r.rejected = file
-		defer func() { r.saveErr = errors.Join(r.saveErr, file.Close()) }()
+		r.rejectedFile = file
+		defer func() { r.saveErr = r.finish(ctx, &r.rejected, file) }()
 	}
 	var bytesRead atomic.Int64
 	if bar == withProgressBar && r.logFormat != "json" {
@@ -127,30 +159,6 @@ func (r *reading) read(ctx context.Context, handlers []input.Handler, bar progre
 	return nil
 }
 
-// create opens a file for results, unless it is one of the inputs.
-func (r *reading) create(path string) (*os.File, error) {
-	if r.isInput(path) {
-		return nil, fmt.Errorf("%s is also an input; choose a file outside the scanned paths", path)
-	}
-	return os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
-}
-
-func (r *reading) isInput(path string) bool {
-	existing, err := os.Stat(path)
-	if err != nil || !existing.Mode().IsRegular() {
-		return false
-	}
-	for _, f := range r.files {
-		if f.Size != existing.Size() { // This spares a system call for nearly every file.
-			continue
-		}
-		if info, err := os.Stat(f.Name); err == nil && os.SameFile(info, existing) {
-			return true
-		}
-	}
-	return false
-}
-
 // reject tells of unreadable input on stderr, and saves it if asked to.
 func (r *reading) reject(rejection input.Rejection) {
 	r.mu.Lock()
@@ -162,18 +170,9 @@ func (r *reading) reject(rejection input.Rejection) {
 	case n == maxShownPerFile+1:
 		r.log.Warn().Msgf("%s: more is rejected; --rejected FILE saves it all", rejection.File)
 	}
-	if r.rejected != nil && r.saveErr == nil {
-		r.saveErr = r.save(rejection)
+	if r.rejectedFile != nil {
+		_ = saveRejection(r.rejectedFile, rejection) // The file keeps a write's error until it is committed.
 	}
-}
-
-func (r *reading) save(rejection input.Rejection) error {
-	line, err := json.Marshal(rejection)
-	if err != nil {
-		return err
-	}
-	_, err = r.rejected.Write(append(printable.JSON(line), '\n'))
-	return err
 }
 
 // outcome says what keeps the result from being complete, if anything does.
@@ -183,12 +182,44 @@ func (r *reading) outcome(ctx context.Context, stats *engine.Stats) error {
 		return r.incomplete("interrupted: the result is partial")
 	case r.saveErr != nil:
 		return r.incomplete("saving rejected records: %v", r.saveErr)
+	case len(r.files) == 0 && r.foldersLeftOut > 0:
+		folders := output.Count(r.foldersLeftOut, "bucket folder")
+		const text = "nothing was scanned: no object is dated within %s, which left out %s; " +
+			"check the range, and that the logs still arrive"
+		return r.incomplete(text, r.timeRange(), folders)
+	case stats.Events > 0 && stats.Outside == stats.Events:
+		return r.incomplete("nothing was scanned: %s", r.whyOutside(stats))
 	case stats.Events == 0:
 		return r.incomplete("no events were found in %s", output.Count(len(r.files), "file"))
 	case stats.Rejected > 0:
 		return r.incomplete("the result is incomplete, as some input was rejected")
 	}
 	return nil
+}
+
+// timeRange names the flags that limit the time.
+func (r *reading) timeRange() string {
+	switch {
+	case r.until.IsZero():
+		return "--since"
+	case r.since.IsZero():
+		return "--until"
+	}
+	return "--since and --until"
+}
+
+// whyOutside says where the events lie, when none is in the time range.
+func (r *reading) whyOutside(stats *engine.Stats) string {
+	oldest := stats.First.UTC().Format(time.RFC3339)
+	newest := stats.Last.UTC().Format(time.RFC3339)
+	if stats.Last.Before(r.since) {
+		return "every event is before --since, and the newest is from " + newest + "; check that the logs still arrive"
+	}
+	span := ": the oldest is from " + oldest + " and the newest from " + newest + "; check the range"
+	if stats.First.Before(r.since) {
+		return "no event is between --since and --until" + span
+	}
+	return "every event is after --until" + span
 }
 
 // An eventFunc is given events that are only lent to it, as to an [input.Handler].

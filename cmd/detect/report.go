@@ -1,26 +1,35 @@
 package main
 
 import (
-	"cmp"
-	"fmt"
-	"os"
+	"bytes"
+	"context"
+	"io"
 
 	"github.com/tracewarden/tracewarden/internal/engine"
 	"github.com/tracewarden/tracewarden/internal/input"
+	"github.com/tracewarden/tracewarden/internal/outfile"
 	"github.com/tracewarden/tracewarden/internal/report"
 )
 
 // A reportFile is a report that is being gathered.
 type reportFile struct {
 	*report.Collector
-	file *os.File
+	file *outfile.File
 }
 
-// openReport creates the file of --report, and has the engine feed it.
+// isReport reports whether a file begins as the reports of all releases do.
+func isReport(content io.Reader) bool {
+	const headBytes = 2048
+	head, err := io.ReadAll(io.LimitReader(content, headBytes))
+	isPage := bytes.HasPrefix(head, []byte("<!doctype html>"))
+	return err == nil && isPage && bytes.Contains(head, []byte("<title>Tracewarden investigation report</title>"))
+}
+
+// openReport starts the file of --report, and has the engine feed it.
 func (s *scan) openReport(o *engine.Options) (*reportFile, error) {
-	file, err := s.create(s.reportPath)
+	file, err := s.report.create()
 	if err != nil {
-		return nil, fmt.Errorf("--report: %w", err)
+		return nil, err
 	}
 	r := &reportFile{Collector: report.NewCollector(), file: file}
 	o.Observe = r.Observe
@@ -31,15 +40,17 @@ func (s *scan) openReport(o *engine.Options) (*reportFile, error) {
 	return r, nil
 }
 
-// writeReport writes and closes the report. It must come before any other use
+// writeReport writes and commits the report. It must come before any other use
 // of the result's stats, which hold the report's census until then.
-func (s *scan) writeReport(r *reportFile, result *report.Scan) error {
+func (s *scan) writeReport(ctx context.Context, r *reportFile, result *report.Scan) error {
 	r.TakeCensus(result.Stats)
 	result.Version = version()
 	result.Input = s.summary(result.Stats)
-	writeErr := r.Write(r.file, result)
-	closeErr := r.file.Close()
-	if err := cmp.Or(writeErr, closeErr); err != nil {
+	err := r.Write(r.file, result)
+	if err == nil {
+		err = s.finish(ctx, &s.report, r.file)
+	}
+	if err != nil {
 		return s.incomplete("writing the report: %v", err)
 	}
 	return nil

@@ -7,7 +7,6 @@ import (
 	"os"
 	"runtime"
 	"slices"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -16,6 +15,7 @@ import (
 	"github.com/tracewarden/tracewarden/internal/output"
 	"github.com/tracewarden/tracewarden/internal/report"
 	"github.com/tracewarden/tracewarden/internal/sink/elastic"
+	"github.com/tracewarden/tracewarden/internal/sink/undelivered"
 	"github.com/tracewarden/tracewarden/rules"
 )
 
@@ -24,13 +24,11 @@ type scan struct {
 	*reading
 	config      configFlags
 	format      string
-	undelivered string
-	reportPath  string
+	undelivered outputFile
+	report      outputFile
 	failOn      rules.Severity
 	minSeverity rules.Severity
 	only        []string
-	since       time.Time
-	until       time.Time
 }
 
 func (a *app) scan() *cobra.Command {
@@ -52,6 +50,12 @@ content. The summary goes to stderr.`,
 		RunE: s.run,
 	}
 	s.reading = a.newReading(cmd)
+	s.report = outputFile{flag: "--report", holds: "a report", ours: isReport}
+	s.undelivered = outputFile{
+		flag:  "--undelivered",
+		holds: "a file of undelivered alerts",
+		ours:  undelivered.Recognize,
+	}
 	s.config.addRules(cmd)
 	s.config.addElasticsearch(cmd)
 	choiceFlag(cmd, cmd.Flags(), &s.format, "format", "print alerts as", output.Formats()...)
@@ -59,9 +63,9 @@ content. The summary goes to stderr.`,
 	severityFlag(cmd, &s.minSeverity, "min-severity", "report only the alerts of at least this severity")
 	timeFlags(cmd, &s.since, &s.until)
 	s.config.addRuleChoice(cmd, &s.only, "run only the rules with these `ids`")
-	cmd.Flags().StringVar(&s.undelivered, "undelivered", undeliveredFile,
+	cmd.Flags().StringVar(&s.undelivered.path, "undelivered", undeliveredFile,
 		"keep the alerts that Elasticsearch did not take in this `file`")
-	cmd.Flags().StringVar(&s.reportPath, "report", "",
+	cmd.Flags().StringVar(&s.report.path, "report", "",
 		"also write an investigation report, as one HTML page, to this `file`")
 	return cmd
 }
@@ -84,6 +88,10 @@ func (s *scan) run(cmd *cobra.Command, paths []string) error {
 		}
 		defer writer.Close()
 	}
+	s.outputs = append(s.outputs, &s.report)
+	if writer != nil || cmd.Flags().Changed("undelivered") {
+		s.outputs = append(s.outputs, &s.undelivered)
+	}
 	set, err := s.loadRulesAndList(cmd, c, paths)
 	if err != nil {
 		return err
@@ -91,11 +99,12 @@ func (s *scan) run(cmd *cobra.Command, paths []string) error {
 
 	options := engine.Options{Rules: set, Exceptions: c.Exceptions, Since: s.since, Until: s.until, Reject: s.reject}
 	var page *reportFile
-	if s.reportPath != "" {
+	if s.report.path != "" {
 		page, err = s.openReport(&options)
 		if err != nil {
 			return err
 		}
+		defer page.file.Discard()
 	}
 	batch := engine.NewBatch(options, runtime.GOMAXPROCS(0))
 	if err := s.read(ctx, batch.Handlers(), withProgressBar); err != nil {
@@ -107,7 +116,7 @@ func (s *scan) run(cmd *cobra.Command, paths []string) error {
 	var problems firstError
 	problems.note(s.wrote(output.Alerts(os.Stdout, s.format, groups)))
 	if page != nil {
-		problems.note(s.writeReport(page, &report.Scan{
+		problems.note(s.writeReport(ctx, page, &report.Scan{
 			Groups:          groups,
 			Stats:           &stats,
 			Rules:           set.Rules(),
@@ -137,15 +146,13 @@ func (s *scan) run(cmd *cobra.Command, paths []string) error {
 
 // loadRulesAndList does the two side by side, since each can take a while.
 func (s *scan) loadRulesAndList(cmd *cobra.Command, c *config.Config, paths []string) (*rules.Set, error) {
-	s.bucket.Since = s.since
-	s.bucket.Until = s.until
 	listed := make(chan error, 1)
 	go func() { listed <- s.list(cmd, paths) }()
 
 	options := c.RuleOptions()
 	options.Only = s.only
 	options.MinSeverity = s.minSeverity
-	if s.reportPath != "" {
+	if s.report.path != "" {
 		options = report.WithCensus(options)
 	}
 	set, loadErr := c.LoadRules(options)

@@ -5,11 +5,16 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+
+	"github.com/tracewarden/tracewarden/internal/outfile"
 )
 
 // appendLines adds whole lines to a file and syncs it. If a crash tore the
 // last line, that line is ended first, so it cannot spoil the next.
 func appendLines(path string, lines []byte) error {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return writeToDevice(path, lines)
+	}
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}
@@ -23,6 +28,16 @@ func appendLines(path string, lines []byte) error {
 		}
 		return writeAndClose(f, lines)
 	})
+}
+
+// writeToDevice is for a device or a pipe, which can be neither read back nor synced.
+func writeToDevice(path string, lines []byte) error {
+	f, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	_, err = f.Write(lines)
+	return errors.Join(err, f.Close())
 }
 
 // endsMidLine says yes when it cannot tell, since a blank line does no harm.
@@ -62,24 +77,9 @@ func removeLines(path string, unwanted map[string]bool) (rest []byte, err error)
 		case len(rest) == len(data):
 			return nil
 		}
-		return replaceFile(path, rest)
+		return outfile.Replace(path, bytes.NewReader(rest))
 	})
 	return rest, err
-}
-
-func replaceFile(path string, data []byte) error {
-	f, err := os.CreateTemp(filepath.Dir(path), filepath.Base(path)+".*.tmp")
-	if err != nil {
-		return err
-	}
-	err = writeAndClose(f, data)
-	if err == nil {
-		err = os.Rename(f.Name(), path)
-	}
-	if err != nil {
-		_ = os.Remove(f.Name())
-	}
-	return err
 }
 
 func writeAndClose(f *os.File, data []byte) error {
