@@ -45,6 +45,7 @@ func (m *Mapper) Map(record jsonindex.Value, e *Event) error {
 		setBehind(e)
 		e.Credential.Fresh = isFresh(e)
 		e.Source.IP = ipOf(e.Source.Address)
+		maskSecrets(e)
 		if e.Account == "" {
 			e.Account = e.Principal.Account
 		}

@@ -54,7 +54,7 @@ func (v *eventView) lookup(path inputPath) jsonindex.Value {
 		text = v.event.Raw
 	}
 	if !document.parsed {
-		document.root = document.parser.Document(text)
+		document.root = document.parser.Document(secret.Redact(text))
 		document.parsed = true
 	}
 	return document.root.Get(path[1:]...)

@@ -154,6 +154,9 @@ func TestDatedFoldersOutsideTheRangeAreNotRead(t *testing.T) {
 
 	_, messages := b.scan(0, "--since", "2026-03-02", "--until", "2026-03-02", "obs://trail")
 	wantAll(t, messages, "from 5 files", "4 bucket folders")
+
+	_, messages = b.scan(3, "--since", "2031-01-01", "obs://trail/"+strings.Split(wanted[0], "2026")[0])
+	wantAll(t, messages, "nothing was scanned: no object is dated within --since")
 }
 
 func TestABucketsRefusalsAreNamed(t *testing.T) {

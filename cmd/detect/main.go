@@ -17,6 +17,7 @@ import (
 
 	"github.com/tracewarden/tracewarden/internal/output"
 	"github.com/tracewarden/tracewarden/internal/printable"
+	"github.com/tracewarden/tracewarden/internal/secret"
 	"github.com/tracewarden/tracewarden/plugin/server"
 )
 
@@ -76,10 +77,21 @@ func run() int {
 	}
 	for line := range strings.SplitSeq(err.Error(), "\n") {
 		if line != "" {
-			a.log.Error().Msg(strings.ReplaceAll(line, "\t", "    "))
+			a.log.Error().Msg(strings.ReplaceAll(withoutSecretURLs(line), "\t", "    "))
 		}
 	}
 	return int(exitUsage)
+}
+
+// withoutSecretURLs masks the passwords and signatures of the URLs that an error quotes from flags or settings.
+func withoutSecretURLs(line string) string {
+	words := strings.Split(line, " ")
+	for i, word := range words {
+		if strings.Contains(word, "://") {
+			words[i] = secret.Identifier(word)
+		}
+	}
+	return strings.Join(words, " ")
 }
 
 func (a *app) root() *cobra.Command {

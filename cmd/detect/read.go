@@ -16,6 +16,7 @@ import (
 	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/internal/outfile"
 	"github.com/tracewarden/tracewarden/internal/output"
+	"github.com/tracewarden/tracewarden/internal/secret"
 	"github.com/tracewarden/tracewarden/internal/source"
 	"github.com/tracewarden/tracewarden/internal/source/bucket"
 	"github.com/tracewarden/tracewarden/normalize"
@@ -87,8 +88,9 @@ func (r *reading) list(cmd *cobra.Command, paths []string) error {
 		}
 		found, err := r.find(cmd.Context(), path)
 		if err != nil {
-			missing = append(missing, fmt.Errorf("%s: %w", path, err))
-			found = []source.File{source.Failed(path, err)}
+			shown := secret.Identifier(path) // It may be a signed URL, which is no path that can be read.
+			missing = append(missing, fmt.Errorf("%s: %w", shown, err))
+			found = []source.File{source.Failed(shown, err)}
 		}
 		r.files = append(r.files, found...)
 	}

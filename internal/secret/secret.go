@@ -1,133 +1,62 @@
 // Package secret keeps the tokens and passwords that audit logs contain from
 // reaching rules, stored state and output.
 //
-// It knows a secret by the name of its JSON member, not by its looks.
-// The one exception is the signature of an Azure URL.
+// It knows a secret by the name that it stands under (names.go), by the label beside it in a name/value pair, or by
+// its shape (shapes.go). It reads JSON by its structure (document.go), and all other text by its punctuation (text.go
+// and assignment.go). A secret with no such name and no such shape is not found.
+//
+// Masking takes time in proportion to the text, and masking twice changes nothing more. So a rule sees the same,
+// whether or not its event was stored in between. Text without a secret is returned as it is, and not copied.
 package secret
 
-import (
-	"encoding/json"
-	"regexp"
-	"strings"
-
-	"github.com/tracewarden/tracewarden/internal/jsonindex"
-)
+import "strings"
 
 // Mask stands in for a secret.
 const Mask = "REDACTED"
 
-// secretEndings end the names of secrets. They must be in lower case, and end in a letter.
-var secretEndings = []string{
-	"password", "passwd", "pwd", "adminpass", "passphrase", "passcode",
-	"sessiontoken", "session_token", "securitytoken", "security_token", "accesstoken", "access_token",
-	"refreshtoken", "refresh_token", "identitytoken", "id_token", "authtoken", "auth-token", "subject-token",
-	"secret", "secretkey", "secret_key", "secretaccesskey", "secret_access_key", "secretstring", "secret_string",
-	"privatekey", "private_key", "privatekeydata", "private_key_data", "samlassertion", "loginto",
-	"secrettext", "connectionstring", "accountkey", "sharedkey", "sastoken", "accesssas", "keystring", "signedjwt",
-}
+// Redact masks the secrets in JSON text, also inside its strings. Outside the values that it changes, the text keeps
+// its bytes, and JSON stays JSON. Text that is no JSON is masked as by [Text].
+func Redact(text string) string { return masker{}.document(text) }
 
-// urlSignature matches the parameter that makes an Azure URL a credential.
-var urlSignature = regexp.MustCompile(`([?&]sig=)[^&]*`)
-
-// stringMember matches a member whose value is a string. Any number of backslashes may stand before each quote, so it
-// also matches inside JSON that is itself in a string.
-var stringMember = regexp.MustCompile(
-	`([\w-]+)` + // the name
-		`(\\*"\s*:\s*\\*")` + // the colon and the quotes around it
-		`((?:[^"\\]|\\+[^"\\])*)`, // the value, up to the next quote or the end of the text
-)
-
-// Named reports whether a string under this member name is a secret. Case does not matter.
-func Named(name string) bool {
-	const lowerCaseBit = 0x20
-	if name == "" {
-		return false
-	}
-	// Comparing the last letter first rules out most endings cheaply.
-	lastLetter := name[len(name)-1] | lowerCaseBit
-	for _, ending := range secretEndings {
-		start := len(name) - len(ending)
-		if start >= 0 && lastLetter == ending[len(ending)-1] && strings.EqualFold(name[start:], ending) {
-			return true
-		}
-	}
-	return false
-}
+// RedactDamaged is Redact for a record that could not be read, and that no rule will see. A name may have been cut
+// off, so it also masks a value whose name or label is missing, and whatever looks like random base64.
+func RedactDamaged(text string) string { return masker{damaged: true}.document(text) }
 
 // String returns the value of the named member with its secrets masked. A blank value is no secret.
 func String(name, value string) string {
-	trimmed := strings.TrimSpace(value)
-	switch {
-	case trimmed == "":
-		return value
-	case Named(name):
+	if Named(name) && mayBeSecret(name, value) {
 		return Mask
-	case trimmed[0] == '{' || trimmed[0] == '[':
-		return Redact(value)
-	case strings.HasPrefix(trimmed, "https://") && strings.Contains(value, "sig="):
-		return urlSignature.ReplaceAllString(value, "${1}"+Mask)
 	}
-	return value
+	return masker{}.content(name, value)
 }
 
-// Redact masks the secrets in JSON text, also inside strings that hold JSON. Outside the strings that it changes, the
-// text keeps its bytes. Text that [jsonindex] does not accept is returned as it is.
-func Redact(text string) string {
-	r := redactor{text: text}
-	r.walk("", new(jsonindex.Parser).Document(text))
-	if r.out.Len() == 0 { // Nothing was masked, so nothing needs a copy.
-		return text
+// Text masks the secrets in free text, such as a user agent.
+func Text(text string) string {
+	return cleanTexts.unlessKnown(text, func(text string) string { return masker{}.content("", text) })
+}
+
+// Identifier masks the secrets in the name of a thing. In one such as "prices/token=BTC/1.csv" an equals sign assigns
+// nothing, so unless it is a URL only shapes count.
+func Identifier(name string) string { return identifier(name) }
+
+// Message is [Text] for an error message, which may also quote a secret of the JSON request that it answers.
+func Message(message, request string) string {
+	if len(message) >= minQuotedBytes {
+		message = withoutQuoted(message, secretsIn(request))
 	}
-	return r.out.String() + text[r.copied:]
+	return Text(message)
 }
 
-// A redactor copies a JSON text as far as its last secret, with masks in place of the secrets.
-type redactor struct {
-	text   string
-	out    strings.Builder
-	copied int // Out stands for text[:copied].
-}
-
-// walk masks the strings in v, which is the value of the named member. A list's elements go by the list's name.
-func (r *redactor) walk(name string, v jsonindex.Value) {
-	switch v.Kind() {
-	case jsonindex.Object:
-		for innerName, inner := range v.Members() {
-			r.walk(innerName, inner)
-		}
-	case jsonindex.Array:
-		for item := range v.Items() {
-			r.walk(name, item)
-		}
-	case jsonindex.String:
-		value := v.Text()
-		if masked := String(name, value); masked != value {
-			r.replace(v, masked)
-		}
+// mayBeSecret reports whether a value that stands under a secret's name is worth masking.
+func mayBeSecret(name, value string) bool {
+	value = strings.TrimSpace(value)
+	switch value {
+	case "", "null", "true", "false", "True", "False":
+		return false
 	}
-}
-
-// replace writes the string masked in place of v, which must come after all that was replaced before.
-func (r *redactor) replace(v jsonindex.Value, masked string) {
-	quoted, _ := json.Marshal(masked) // A string always marshals.
-	r.out.WriteString(r.text[r.copied:v.Offset()])
-	r.out.Write(quoted)
-	r.copied = v.Offset() + len(v.Raw())
-}
-
-// RedactDamaged is Redact for text that may be broken JSON. In broken JSON it finds less: only a string that directly
-// follows a secret's name, and only as far as the first quote in it.
-func RedactDamaged(text string) string {
-	if json.Valid([]byte(text)) {
-		return Redact(text)
+	if value[0] == '{' && hasEnding(name, "authorization") { // Azure describes a role assignment so.
+		return false
 	}
-	return stringMember.ReplaceAllStringFunc(text, func(member string) string {
-		groups := stringMember.FindStringSubmatch(member)
-		name := groups[1]
-		separator := groups[2]
-		if !Named(name) {
-			return member
-		}
-		return name + separator + Mask
-	})
+	isReference := strings.HasPrefix(value, "arn:aws") && !strings.ContainsAny(value, " \t\n\"")
+	return !isReference
 }
