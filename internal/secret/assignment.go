@@ -45,6 +45,11 @@ func (f *finder) assignment(i int) int {
 	if byteAt(f.text, start) == '>' { // As in Ruby and Logstash.
 		start++
 	}
+	return f.assign(n, i, start)
+}
+
+// assign deals with the value after a name. The mark between them is at i, and start is after it.
+func (f *finder) assign(n naming, i, start int) int {
 	// Damaged text may start anywhere in a name, or just after it.
 	nameIsCut := f.damaged && n.start == 0 && (n.quote != "" || (n.name == "" && f.text[i] == ':'))
 	switch {
@@ -161,6 +166,9 @@ func (f *finder) option(i int) int {
 // quotation deals with the quote at i, if a sentence says that it opens a secret: "password 'x' is too short", or
 // "Value 'x' at 'password' failed to satisfy constraint". After "secret" there usually comes a secret's name.
 func (f *finder) quotation(i int) int {
+	if f.damaged && f.lacksColon(i) {
+		return f.assign(f.nameBefore(i+1), i, i+1)
+	}
 	start := backslashes.skipBack(f.text, i)
 	if byteAt(f.text, start-1) != ' ' || !isLetter(byteAt(f.text, start-2)) {
 		return i + 1
@@ -177,6 +185,16 @@ func (f *finder) quotation(i int) int {
 	value, next := f.valueAt(n, start)
 	f.maskValue(n, value)
 	return next
+}
+
+// lacksColon reports whether the quote at i closes a name, and its value follows at once.
+func (f *finder) lacksColon(i int) bool {
+	if !wordBytes.has(f.text, backslashes.skipBack(f.text, i)-1) {
+		return false
+	}
+	next := backslashes.skip(f.text, i+1)
+	return digitBytes.has(f.text, next) || byteAt(f.text, next) == '{' ||
+		(byteAt(f.text, next) == '"' && tokenBytes.has(f.text, next+1))
 }
 
 // valueAndName masks the quoted value at i if one of the next few words is a secret's name.

@@ -1,9 +1,8 @@
 package secret
 
 import (
-	"cmp"
 	"encoding/json"
-	"slices"
+	"net/url"
 	"strings"
 	"sync"
 
@@ -13,7 +12,7 @@ import (
 const (
 	// maxLayers caps the JSON inside strings inside JSON that is read by its structure. Below that it is read as text.
 	maxLayers = 8
-	// A message is searched for at most maxQuoted of its document's secrets, and for none so short that it may be a word.
+	// A message is searched for at most maxQuoted secrets, and for none so short that it may be a word.
 	maxQuoted      = 32
 	minQuotedBytes = 6
 )
@@ -35,8 +34,14 @@ func (m masker) document(text string) string {
 		return masked
 	}
 	masked := m.text(text)
+	if masked == text {
+		return text
+	}
+	if mended, ok := m.structured(masked); ok { // A mask has hidden the damage.
+		return mended
+	}
 	// JSON that is too deep or too large for the index was read as text, which can take a quote for part of a secret.
-	if masked != text && !json.Valid([]byte(masked)) && json.Valid([]byte(text)) {
+	if json.Valid([]byte(text)) && !json.Valid([]byte(masked)) {
 		return `"` + Mask + `"`
 	}
 	return masked
@@ -44,17 +49,40 @@ func (m masker) document(text string) string {
 
 // content masks a string that is no secret as a whole.
 func (m masker) content(name, value string) string {
-	start := byteAt(value, spaceBytes.skip(value, 0))
-	if m.layer < maxLayers && (start == '{' || start == '[' || start == '"') {
-		m.layer++
-		if masked, ok := m.structured(value); ok {
-			return masked
-		}
+	if masked, ok := m.embedded(value); ok {
+		return masked
 	}
+	var masked string
 	if isIdentifier(name) && !m.damaged {
-		return identifier(value)
+		masked = identifier(value)
+	} else {
+		masked = m.text(value)
 	}
-	return m.text(value)
+	if masked != value { // A mask may have hidden what kept the string from being JSON.
+		masked, _ = m.embedded(masked)
+	}
+	return masked
+}
+
+// embedded masks a string that holds JSON, and reports whether it does. IAM also logs a policy in a URL's encoding.
+// If that were read as text, its author could have a mask swallow the statements that rules look for.
+func (m masker) embedded(value string) (masked string, ok bool) {
+	if m.layer >= maxLayers {
+		return value, false
+	}
+	m.layer++
+	switch byteAt(value, spaceBytes.skip(value, 0)) {
+	case '{', '[', '"':
+		return m.structured(value)
+	case '%':
+		decoded, _ := url.QueryUnescape(value) // After an error it is empty, and so no JSON.
+		masked, ok = m.structured(decoded)
+		if masked == decoded {
+			return value, ok
+		}
+		return url.QueryEscape(masked), ok
+	}
+	return value, false
 }
 
 // structured masks JSON, and reports whether the text is JSON that can be indexed.
@@ -77,13 +105,21 @@ func secretsIn(text string) []string {
 	return w.secrets
 }
 
-// withoutQuoted masks each of the secrets in a message. The longest goes first, since it may hold another.
+// withoutQuoted masks each of the secrets in a message.
 func withoutQuoted(message string, secrets []string) string {
-	slices.SortStableFunc(secrets, func(a, b string) int { return cmp.Compare(len(b), len(a)) })
+	var spans []span
 	for _, secret := range secrets {
-		message = strings.ReplaceAll(message, secret, Mask)
+		for from := 0; ; {
+			found := strings.Index(message[from:], secret)
+			if found < 0 {
+				break
+			}
+			start := from + found
+			from = start + len(secret)
+			spans = append(spans, span{start: start, end: from, with: Mask})
+		}
 	}
-	return message
+	return replace(message, spans)
 }
 
 // A walker finds the values of one JSON document that must change.

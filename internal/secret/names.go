@@ -22,6 +22,7 @@ var secretEndings = byLastLetter(
 var harmlessEndings = byLastLetter(
 	"nexttoken", "pagetoken", "paginationtoken", "continuationtoken", "forwardtoken", "backwardtoken",
 	"clienttoken", "requesttoken", "idempotencytoken", "creationtoken", "changetoken", "locktoken", "sequencetoken",
+	"resultsignature", "methodsignature",
 )
 
 // secretShortNames are too short to be endings.

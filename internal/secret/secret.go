@@ -41,7 +41,7 @@ func Identifier(name string) string { return identifier(name) }
 
 // Message is [Text] for an error message, which may also quote a secret of the JSON request that it answers.
 func Message(message, request string) string {
-	if len(message) >= minQuotedBytes {
+	if len(message) >= minQuotedBytes && request != "" {
 		message = withoutQuoted(message, secretsIn(request))
 	}
 	return Text(message)
@@ -51,7 +51,7 @@ func Message(message, request string) string {
 func mayBeSecret(name, value string) bool {
 	value = strings.TrimSpace(value)
 	switch value {
-	case "", "null", "true", "false", "True", "False":
+	case "", "null", "true", "false", "True", "False", "Success", "Failure":
 		return false
 	}
 	if value[0] == '{' && hasEnding(name, "authorization") { // Azure describes a role assignment so.

@@ -19,7 +19,7 @@ var (
 	}
 	ordinaryNames = []string{
 		"", "userName", "accessKeyId", "secretId", "passwordResetRequired", "nextToken", "key", "clientRequestToken",
-		"AWS_ACCESS_KEY_ID", "SECRET_NAME", "httpTokens", "bypass", "tokenIssuer",
+		"AWS_ACCESS_KEY_ID", "SECRET_NAME", "httpTokens", "bypass", "tokenIssuer", "resultSignature",
 	}
 )
 
@@ -129,6 +129,11 @@ var wholeTexts = []masking{
 		want: `{"Action":["sts:GetSessionToken","s3:Get"],"DB_SECRET":"arn:aws:secretsmanager:r:1:secret:db"}`,
 	},
 	{
+		name: "a policy in a URL's encoding keeps its statements",
+		text: `{"policy":"%7B%22a%22%3A%22pwd%3D%27x%22%2C%22Action%22%3A%22%2A%22%7D"}`,
+		want: `{"policy":"%7B%22a%22%3A%22pwd%3D%27REDACTED%22%2C%22Action%22%3A%22%2A%22%7D"}`,
+	},
+	{
 		name: "depth hides nothing",
 		text: strings.Repeat("[", 300) + `{"pwd":12,"token":"x"}` + strings.Repeat("]", 300),
 		want: strings.Repeat("[", 300) + `{"pwd":"REDACTED","token":"REDACTED"}` + strings.Repeat("]", 300),
@@ -165,6 +170,11 @@ var damagedTexts = []masking{
 		name: "the name is cut",
 		text: `word":"x","user":"ann"}`,
 		want: `word":"REDACTED","user":"ann"}`,
+	},
+	{
+		name: "the colon is missing",
+		text: `{"pwd""x","user":"ann"}`,
+		want: `{"pwd""REDACTED","user":"ann"}`,
 	},
 	{
 		name: "the label is cut off",

@@ -97,7 +97,7 @@ func TestNoDamageLetsAPlantedSecretThrough(t *testing.T) {
 	}
 }
 
-// A search that started afresh at each repeat would take hours over these, and so run into the tests' time limit.
+// A search that started afresh at each repeat would take minutes over each of these.
 func TestRepeatsAreReadInLinearTime(t *testing.T) {
 	const size = 1 << 19
 	for _, unit := range []string{
@@ -109,6 +109,23 @@ func TestRepeatsAreReadInLinearTime(t *testing.T) {
 			t.Errorf("after repeats of %q the secret is left", unit)
 		}
 	}
+}
+
+// FuzzRepeats looks for work that grows faster than the text. The fuzzer fails an input that runs for ten seconds.
+func FuzzRepeats(f *testing.F) {
+	for _, unit := range []string{"value=", `"pwd":"\`, "://a:", "eyJ-", "%22"} {
+		f.Add("", unit)
+	}
+	f.Fuzz(func(t *testing.T, start, unit string) {
+		const size = 1 << 18
+		if unit == "" || len(unit) > 32 {
+			return
+		}
+		text := start + strings.Repeat(unit, size/len(unit))
+		if masked := secret.RedactDamaged(text); len(masked) > 16*len(text) {
+			t.Errorf("%d bytes became %d", len(text), len(masked))
+		}
+	})
 }
 
 func FuzzRedact(f *testing.F) {
@@ -134,10 +151,6 @@ func FuzzRedact(f *testing.F) {
 			if masked != text && !strings.Contains(masked, secret.Mask) {
 				t.Errorf("%s changed the text without a mask: %q", name, masked)
 			}
-		}
-		// The fuzzer takes an input that runs for seconds as a failure, and only quadratic work makes this one do so.
-		if 0 < len(text) && len(text) <= 24 {
-			secret.RedactDamaged(strings.Repeat(text, (1<<18)/len(text)))
 		}
 
 		quoted, _ := json.Marshal(text)

@@ -71,7 +71,7 @@ func (p *Planter) Damaged() string {
 		"Mar  2 09:00:00 relay audit[7]: "+text,
 		"<14>1 relay - "+text[:at],
 		strings.Replace(text, ",", ",,", 1),
-		strings.Replace(text, ":", "", 1),
+		strings.Replace(text, `":`, `"`, 1),
 	), leakBytes)
 }
 
