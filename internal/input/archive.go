@@ -2,6 +2,7 @@ package input
 
 import (
 	"archive/tar"
+	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -21,6 +22,8 @@ const (
 
 	// zipEncrypted is the flag of a member that needs a password.
 	zipEncrypted = 1
+
+	tarBlockBytes = 512
 )
 
 // readMember reads one file of an archive, under its own name.
@@ -39,23 +42,58 @@ func (r *Reader) rejectMember(name string, err error) {
 	r.at = archive
 }
 
-func (r *Reader) tar(in io.Reader) {
+// tar reads an archive, and any that were appended to it. After a damaged header it goes on at the next.
+func (r *Reader) tar(in *bufio.Reader) {
+	for r.ctx.Err() == nil {
+		err := r.tarMembers(in)
+		if err == nil {
+			// Reading on also lets an outer gzip check its checksum.
+			err = skipZeros(in)
+		}
+		if err == nil && !atTarHeader(in) {
+			err = tar.ErrHeader
+		}
+		switch {
+		case errors.Is(err, tar.ErrHeader):
+			r.reject("a header in the tar is damaged, so a file in it was not read", "")
+			r.skipToTarHeader(in)
+		case errors.Is(err, io.EOF):
+			return
+		case err != nil:
+			r.rejectFile(err)
+			return
+		}
+	}
+}
+
+// tarMembers reads files up to the mark at an archive's end.
+func (r *Reader) tarMembers(in io.Reader) error {
 	archive := tar.NewReader(in)
 	for r.ctx.Err() == nil {
 		header, err := archive.Next()
 		if errors.Is(err, io.EOF) {
-			// Reading on lets an outer gzip check its checksum.
-			if _, err := io.Copy(io.Discard, in); err != nil {
-				r.rejectFile(err)
-			}
-			return
+			return nil
 		}
 		if err != nil {
-			r.rejectFile(err)
-			return
+			return err
 		}
 		if header.Typeflag == tar.TypeReg || header.Typeflag == tar.TypeGNUSparse {
 			r.readMember(header.Name, archive)
+		}
+	}
+	return r.ctx.Err()
+}
+
+func atTarHeader(in *bufio.Reader) bool {
+	block, _ := in.Peek(tarBlockBytes) // An error comes again at the next read.
+	return isTar(asString(block))      // The memory is the buffer's, and nothing keeps it.
+}
+
+// skipToTarHeader consumes blocks up to a header, or to the end of the stream.
+func (r *Reader) skipToTarHeader(in *bufio.Reader) {
+	for r.ctx.Err() == nil && !atTarHeader(in) {
+		if _, err := in.Discard(tarBlockBytes); err != nil {
+			return
 		}
 	}
 }

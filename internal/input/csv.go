@@ -28,19 +28,19 @@ type tableLayout struct {
 
 // csv reads a table that has whole records in one column, and refuses the
 // exports that do not. It reports whether head is the start of either; if not,
-// it has read nothing from in.
-func (r *Reader) csv(in io.Reader, head string) bool {
+// it has read nothing from in. A table that was interrupted goes on without a header.
+func (r *Reader) csv(in io.Reader, head string, before interruption) bool {
 	const maxHeaderLines = maxTitleLines + 1
 	lines := strings.SplitN(head, "\n", maxHeaderLines+1)
 	lines = lines[:min(len(lines), maxHeaderLines)]
 	for i, line := range lines {
 		if strings.Contains(line, "{") { // Records have begun, and no header came before them.
-			return false
+			break
 		}
 		for _, separator := range csvSeparators {
 			header := columnNames(line, separator)
 			if column, found := recordColumn(header); found {
-				r.rows(in, tableLayout{headerLines: i + 1, separator: separator, column: column})
+				r.csvRows(in, tableLayout{headerLines: i + 1, separator: separator, column: column}, before.lines)
 				return true
 			}
 			if cause, refused := refusedTable(header); refused {
@@ -49,14 +49,19 @@ func (r *Reader) csv(in io.Reader, head string) bool {
 			}
 		}
 	}
-	return false
+	if before.table == nil {
+		return false
+	}
+	r.csvRows(in, tableLayout{separator: before.table.separator, column: before.table.column}, before.lines)
+	return true
 }
 
-// columnNames splits a header line into names in lower case.
+// columnNames splits a header line into names in lower case. It drops a time's zone, as in "TimeGenerated [UTC]".
 func columnNames(line string, separator rune) []string {
 	names := strings.Split(strings.ToLower(line), string(separator))
 	for i := range names {
-		names[i] = strings.Trim(names[i], "\" \r")
+		name, _, _ := strings.Cut(names[i], " [")
+		names[i] = strings.Trim(name, "\" \r")
 	}
 	return names
 }
@@ -70,21 +75,10 @@ func recordColumn(header []string) (column int, found bool) {
 	return 0, false
 }
 
-// refusedTable says why a table cannot be used, if its header is that of a known export.
-func refusedTable(header []string) (cause string, refused bool) {
-	switch {
-	case slices.Contains(header, "useridentity"):
-		return athenaCause, true
-	case slices.Contains(header, "event name"), slices.Contains(header, "trace name"):
-		return "the console's CSV export has no identity or MFA fields; download the events as JSON", true
-	case slices.Contains(header, "_time"):
-		return "this Splunk export has no _raw column; export the raw events", true
-	}
-	return "", false
-}
-
-// rows reads the record in each row of a table.
-func (r *Reader) rows(in io.Reader, layout tableLayout) {
+// csvRows reads the record in each row of a table, which starts after linesBefore lines of its file.
+func (r *Reader) csvRows(in io.Reader, layout tableLayout, linesBefore int) {
+	linesBefore += layout.headerLines
+	lastLine := linesBefore
 	// Package csv has no cap on a row's size, so each row gets a new allowance of bytes.
 	limited := &io.LimitedReader{R: in, N: maxRecordBytes}
 	buffered := bufio.NewReader(limited)
@@ -105,14 +99,18 @@ func (r *Reader) rows(in io.Reader, layout tableLayout) {
 		case errors.Is(err, io.EOF):
 			return
 		case isInvalid:
-			r.at.Line = layout.headerLines + invalid.StartLine
+			lastLine = linesBefore + invalid.Line
+			r.at.Line = linesBefore + invalid.StartLine
 			r.reject("invalid CSV: "+invalid.Err.Error(), "")
 		case err != nil:
+			r.at.Line = lastLine + 1
 			r.rejectFile(err)
+			r.interrupted = interruption{file: r.at.File, wrappers: r.wrappers, lines: r.at.Line, table: &layout}
 			return
 		case !isBlank(strings.Join(row, "")):
 			line, _ := table.FieldPos(0)
-			r.at.Line = layout.headerLines + line
+			lastLine = linesBefore + line
+			r.at.Line = lastLine
 			r.cell(row, layout.column)
 		}
 	}

@@ -27,10 +27,17 @@ type cursor struct {
 	src  io.Reader
 	slab *slab
 
-	lastGood    string // the latest value that parsed
-	countsLines bool   // false inside an envelope, whose own line is reported instead
-	damaged     bool   // the brackets around the position are no longer known
-	endReported bool   // a rejection has covered the end of the stream
+	lastGood     string // the latest value that parsed
+	countsLines  bool   // false inside an envelope, whose own line is reported instead
+	afterNewline bool   // the last byte consumed ended a line
+	damages      int    // how often the brackets around the position became unknown
+	endReported  bool   // a rejection has covered the end of the stream
+
+	// These find the lists that were cut off: see [listProgress].
+	openLists    int // how many are around the position
+	listsBegun   int
+	mayFollowCut bool // the innermost list's current item is not its first, or starts a line
+	leavingLists bool // too many were open, and all are being reported as cut
 }
 
 // textCursor returns a cursor on text that is all in memory.
@@ -86,6 +93,9 @@ func (c *cursor) advance(n int) {
 	if c.countsLines {
 		c.line += strings.Count(c.text[:n], "\n")
 	}
+	if n > 0 {
+		c.afterNewline = c.text[n-1] == '\n'
+	}
 	c.offset += int64(n)
 	c.text = c.text[n:]
 }
@@ -100,6 +110,22 @@ func (c *cursor) next() bool {
 			return true
 		}
 		if !c.more() {
+			return false
+		}
+	}
+}
+
+// atFreshLine reports whether the window starts a line, as no line inside an indented value does.
+func (c *cursor) atFreshLine() bool { return c.afterNewline && startsAfresh(c.text) }
+
+// followedBy reports whether one of the given bytes comes after the window's first n and some white space.
+func (c *cursor) followedBy(n int, bytes string) bool {
+	for {
+		i := jsonindex.SkipSpace(c.text, n)
+		if i < len(c.text) {
+			return strings.IndexByte(bytes, c.text[i]) >= 0
+		}
+		if i > maxRecordBytes || !c.more() {
 			return false
 		}
 	}
@@ -134,7 +160,8 @@ type mark struct {
 	offset int64
 }
 
-func (c *cursor) mark() mark { return mark{text: c.text, offset: c.offset} }
+// mark returns the window, which it first makes long enough for the text of a rejection.
+func (c *cursor) mark() mark { return mark{text: c.peek(maxRejectedBytes), offset: c.offset} }
 
 // since returns the text consumed since a mark, as far as the window then reached.
 func (c *cursor) since(m mark) string {

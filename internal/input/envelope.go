@@ -1,21 +1,32 @@
 package input
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/tracewarden/tracewarden/internal/jsonindex"
+)
+
+// Members of Elasticsearch's results.
+const (
+	hitsMember = "hits"
+	// highlightMember holds marked-up copies of a hit's fields, which would be misread as further records.
+	highlightMember = "highlight"
 )
 
 // isList reports whether a member of an envelope, or of its member outer, is a
 // list of records or of further envelopes. Such lists are streamed.
 func isList(outer, key string) bool {
 	if outer != "" {
-		return outer == "hits" && key == "hits" // Elasticsearch results
+		return outer == hitsMember && key == hitsMember
 	}
 	switch key {
 	case "Records", // CloudTrail in S3, Kinesis and SQS events
 		"Events",           // lookup-events
 		"events",           // CloudWatch Logs API
+		"logEvents",        // CloudWatch Logs subscription
+		"tables",           // Log Analytics query
+		rowsMember,         // one of its tables
 		"records",          // Firehose over HTTP, Azure diagnostic export
 		"traces",           // ListTraces
 		"logs",             // LTS query
@@ -29,15 +40,6 @@ func isList(outer, key string) bool {
 		return true
 	}
 	return false
-}
-
-// isWorkspaceActivity reports whether text that ends where a list starts is the
-// head of a Google Workspace record, whose list of events is part of it.
-func isWorkspaceActivity(head string) bool {
-	if !strings.Contains(head, `"events"`) {
-		return false
-	}
-	return strings.Contains(head, `"actor"`) || strings.Contains(head, `"applicationName"`)
 }
 
 // An envelope is an object that a log shipper puts around records.
@@ -55,7 +57,8 @@ const (
 	base64Text                             // a string of base64, whose bytes may be compressed
 )
 
-// envelopes is tried in order on an object that is not itself a record.
+// envelopes is tried in order on an object that is not itself a record. The
+// first that fits makes it an envelope, whose other members are searched too.
 var envelopes = [...]envelope{
 	{path: []string{"CloudTrailEvent"}},                       // lookup-events
 	{path: []string{"logEvents"}},                             // CloudWatch Logs subscription
@@ -81,6 +84,33 @@ var envelopes = [...]envelope{
 	{path: []string{"event"}},                                 // Splunk HEC
 	{path: []string{"body"}},                                  // Event Hubs SDKs
 	{path: []string{"Body"}},                                  // Event Hubs Capture, as JSON
+	{path: []string{"gcp"}},                                   // Wazuh
+	{path: []string{"data"}},                                  // Wazuh alert; Google's entry in Datadog
+	{path: []string{"attributes"}},                            // Datadog
+}
+
+// name returns that of the member which holds the content.
+func (e envelope) name() string { return e.path[len(e.path)-1] }
+
+// isContentName reports whether some envelope holds its content in a member of this name.
+func isContentName(name string) bool {
+	return slices.ContainsFunc(envelopes[:], func(e envelope) bool { return e.name() == name })
+}
+
+// leadsToContent reports whether some envelope has a member of this name on the way to its records.
+func leadsToContent(name string) bool {
+	onPath := func(e envelope) bool { return slices.Contains(e.path, name) }
+	return name == hitsMember || isList("", name) || slices.ContainsFunc(envelopes[:], onPath)
+}
+
+// encodingOf returns how a string of this name holds its content.
+func encodingOf(name string) contentEncoding {
+	for _, e := range envelopes {
+		if e.name() == name {
+			return e.encoding
+		}
+	}
+	return plainJSON
 }
 
 // holdsText reports whether the value at the envelope's path is a string that may hold records.
@@ -88,9 +118,11 @@ func (e envelope) holdsText(content jsonindex.Value) bool {
 	if content.Kind() != jsonindex.String {
 		return false
 	}
-	if e.encoding == base64Text {
-		return true
-	}
+	return e.encoding == base64Text || startsLikeJSON(content)
+}
+
+// startsLikeJSON reports whether a string may hold an object or a list.
+func startsLikeJSON(content jsonindex.Value) bool {
 	// The text is not decoded yet. A backslash may start escaped white space, or
 	// a quote. There is always a first byte, if only the closing quote.
 	first := strings.TrimLeft(content.Raw()[1:], " ")[0]
@@ -114,6 +146,7 @@ var nonEvents = [...]struct {
 	{member: "insightDetails", what: "Insights record"},
 	{member: "eventType", value: "AwsCloudTrailInsight", what: "Insights record"},
 	{member: "messageType", value: "CONTROL_MESSAGE", what: "control message"},
+	{member: "eventCategory", value: "Aggregated", what: "aggregated event"},
 }
 
 // nonEvent says what v is, if it rightly holds no event.
@@ -124,7 +157,24 @@ func nonEvent(v jsonindex.Value) (what string, ok bool) {
 			return known.what, true
 		}
 	}
+	if isSplunkNotice(v) {
+		return "Splunk message", true
+	}
 	return "", false
+}
+
+// isSplunkNotice recognises what Splunk says about a search that worked, beside its results.
+func isSplunkNotice(v jsonindex.Value) bool {
+	level := v.Get("type").Text()
+	if level != "DEBUG" && level != "INFO" && level != "WARN" {
+		return false
+	}
+	for name := range v.Members() {
+		if name != "type" && name != "text" && name != "help" {
+			return false
+		}
+	}
+	return true
 }
 
 const athenaCause = "Athena and CloudTrail Lake results are not supported, as their struct text is ambiguous; " +
@@ -145,11 +195,6 @@ var refusedExports = [...]struct {
 		path: []string{"aws", "cloudtrail"},
 		cause: "this ECS document lacks the original record; " +
 			"turn on preserve_original_event, or export the CloudTrail JSON",
-	},
-	{
-		path: []string{"tables"},
-		cause: "a Log Analytics result of columns and rows is not supported; " +
-			"export a JSON object for each row, as az monitor log-analytics query does",
 	},
 	{
 		path:  []string{"s3", "bucket"},

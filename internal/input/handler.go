@@ -1,8 +1,8 @@
 package input
 
 import (
+	"cmp"
 	"fmt"
-	"strings"
 
 	"github.com/tracewarden/tracewarden/normalize"
 )
@@ -35,19 +35,27 @@ type Place struct {
 	Record int `json:"record,omitempty"`
 	// Message is the Index of the [Message] that held the record, if one did. It is not stored.
 	Message int64 `json:"-"`
+	// MemberOffset is where in File the path inside an archive starts, or 0 if
+	// there is none. A file's own name may have a "!" too. It is not stored.
+	MemberOffset int `json:"-"`
 }
 
 // Member returns the place's path inside an archive, or "" if it is in none.
-// Inside a second archive it is "inner.zip!log". It is right only if the name
-// of the file or message itself has no "!".
+// Inside a second archive it is "inner.zip!log".
 func (p Place) Member() string {
-	_, member, _ := strings.Cut(p.File, memberSeparator)
-	return member
+	if p.MemberOffset == 0 {
+		return ""
+	}
+	return p.File[p.MemberOffset:]
 }
 
 // inside returns the place of a member of the archive at p.
 func (p Place) inside(member string) Place {
-	return Place{File: p.File + memberSeparator + member, Message: p.Message}
+	return Place{
+		File:         p.File + memberSeparator + member,
+		Message:      p.Message,
+		MemberOffset: cmp.Or(p.MemberOffset, len(p.File)+len(memberSeparator)),
+	}
 }
 
 // String returns the file and line, and the record's number where the line does not tell it.

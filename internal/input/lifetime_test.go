@@ -192,20 +192,20 @@ func TestPlacesNameTheirMessageAndMember(t *testing.T) {
 	messages := []Message{
 		{Index: 7, Value: []byte(a)},
 		{Index: 8, Value: []byte(gz(tarred("a", a+"\n"+a, "inner.zip", inner, "b", gz(a))))},
-		{Name: "named", Index: 1 << 40, Value: []byte(zipped("e", a))},
-		{Index: 9, Value: []byte(gz(a))},
+		{Name: "new!", Index: 1 << 40, Value: []byte(zipped("e", a))},
+		{Name: "a!b", Index: 9, Value: []byte(gz(a))},
 	}
 	var kept keeper
 	NewMessageReader().Read(t.Context(), messages, &kept)
 
 	wantPlaces := []Place{
 		{Message: 7, Line: 1, Record: 1},
-		{Message: 8, File: "!a", Line: 1, Record: 1},
-		{Message: 8, File: "!a", Line: 2, Record: 2},
-		{Message: 8, File: "!inner.zip!d/c", Line: 1, Record: 1},
-		{Message: 8, File: "!b", Line: 1, Record: 1},
-		{Message: 1 << 40, File: "named!e", Line: 1, Record: 1},
-		{Message: 9, Line: 1, Record: 1},
+		{Message: 8, File: "!a", Line: 1, Record: 1, MemberOffset: 1},
+		{Message: 8, File: "!a", Line: 2, Record: 2, MemberOffset: 1},
+		{Message: 8, File: "!inner.zip!d/c", Line: 1, Record: 1, MemberOffset: 1},
+		{Message: 8, File: "!b", Line: 1, Record: 1, MemberOffset: 1},
+		{Message: 1 << 40, File: "new!!e", Line: 1, Record: 1, MemberOffset: 5},
+		{Message: 9, File: "a!b", Line: 1, Record: 1},
 	}
 	if !slices.Equal(kept.places, wantPlaces) {
 		t.Errorf(" got %#v\nwant %#v", kept.places, wantPlaces)

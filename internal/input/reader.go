@@ -22,6 +22,12 @@ const (
 	maxRejectedBytes = 1 << 20
 )
 
+const (
+	cutFileCause   = "the file is cut off"
+	cutJSONCause   = "the JSON is cut off"
+	cutRecordCause = "the record is cut off"
+)
+
 // A textLifetime says how long the text that a reader has read stays as it is.
 type textLifetime int
 
@@ -47,10 +53,12 @@ type Reader struct {
 	layers [maxLayers + 1]layer
 
 	// These belong to the current Read.
-	ctx      context.Context
-	at       Place // Its Record is the latest one reported.
-	layer    int   // how many archives and compressions are around the position
-	wrappers int   // how many lists and envelopes are around the position
+	ctx         context.Context
+	at          Place   // Its Record is the latest one reported.
+	layer       int     // how many archives and compressions are around the position
+	wrappers    int     // how many lists and envelopes are around the position
+	copies      *copies // set inside an envelope that has several contents
+	interrupted interruption
 }
 
 // NewReader returns a reader that reports to h.
@@ -88,6 +96,7 @@ func (r *Reader) readMessage(ctx context.Context, message Message) {
 func (r *Reader) begin(ctx context.Context, at Place) {
 	r.ctx = ctx
 	r.at = at
+	r.interrupted = interruption{}
 	if r.lifetime == untilNextStream {
 		r.slab.reuse()
 		// The mapper remembers recent callers by strings in the slab. Left alone, it
@@ -118,7 +127,10 @@ func (r *Reader) rejectFile(err error) {
 	}
 	cause := err.Error()
 	if errors.Is(err, io.ErrUnexpectedEOF) {
-		cause = "the file is cut off"
+		cause = cutFileCause
+	}
+	if damage, ok := errors.AsType[*gzipDamage](err); ok {
+		damage.reported = true
 	}
 	r.reject(cause, "")
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/base64"
 	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/tracewarden/tracewarden/internal/jsonindex"
@@ -15,11 +16,13 @@ const tooWrappedCause = "lists and envelopes nest more than 16 levels deep"
 // record accounts for one complete value: it is reported, or what it holds is.
 func (r *Reader) record(v jsonindex.Value) {
 	if v.Kind() == jsonindex.String {
-		r.unwrap(v, envelope{encoding: plainJSON})
+		r.unwrap(contentOf("", v))
 		return
 	}
 	err := r.mapper.Map(v, &r.event)
 	switch {
+	case err == nil && r.copies != nil && r.copies.isCopy(&r.event):
+		// Another member of its envelope held it too.
 	case err == nil:
 		r.at.Record++
 		r.handler.Event(&r.event, r.at)
@@ -46,16 +49,40 @@ func (r *Reader) nonRecord(v jsonindex.Value, mapErr error) {
 	cause, refused := refusedExport(v)
 	for _, e := range envelopes {
 		content := v.Get(e.path...)
-		// A refused export's objects are its own, but it may still carry the original record as text.
-		if e.holdsText(content) || (!refused && e.holdsJSON(content)) {
-			r.unwrap(content, e)
+		if e.holdsText(content) { // Even a refused export may carry the original record as text.
+			r.envelope(v, e.name(), content)
+			return
+		}
+		if !refused && e.holdsJSON(content) && !r.isForeignShell(v, content) {
+			r.envelope(v, e.name(), content)
 			return
 		}
 	}
 	if !refused {
-		cause = mapErr.Error()
+		cause = r.whyUnknown(v, mapErr)
 	}
 	r.reject(cause, v.Raw())
+}
+
+// isForeignShell reports whether v is another system's record, which only has a member named as an envelope's is.
+func (r *Reader) isForeignShell(v, content jsonindex.Value) bool {
+	_, isForeign := foreignLog(v)
+	return isForeign && !r.holdsRecords("", content, maxSearchedStrings)
+}
+
+// whyUnknown returns the cause for rejecting a value that is neither a record nor an envelope.
+func (r *Reader) whyUnknown(v jsonindex.Value, mapErr error) string {
+	if cause, isForeign := foreignLog(v); isForeign {
+		return cause
+	}
+	for name, member := range v.Members() {
+		if r.holdsRecords(name, member, maxSearchedStrings) {
+			const format = "the member %.40q holds audit records, but this is no known envelope; " +
+				"take them out first, for example with jq"
+			return fmt.Sprintf(format, name)
+		}
+	}
+	return mapErr.Error()
 }
 
 // insightsField reads one field of a CloudWatch Logs Insights result. A result
@@ -63,7 +90,7 @@ func (r *Reader) nonRecord(v jsonindex.Value, mapErr error) {
 func (r *Reader) insightsField(name string, field jsonindex.Value) {
 	switch {
 	case name == "@message":
-		r.unwrap(field.Get("value"), envelope{encoding: plainJSON})
+		r.unwrap(contentOf(name, field.Get("value")))
 	case strings.HasPrefix(name, "@"):
 		// The service's other fields, such as @timestamp, are not records and are not counted.
 	default:
@@ -72,23 +99,20 @@ func (r *Reader) insightsField(name string, field jsonindex.Value) {
 }
 
 // unwrap reads the content of an envelope. It uses the parser again, so no Value from before is valid afterwards.
-func (r *Reader) unwrap(content jsonindex.Value, e envelope) {
+func (r *Reader) unwrap(held content) {
 	if r.wrappers >= maxWrappers {
-		r.reject(tooWrappedCause, content.Raw())
+		r.reject(tooWrappedCause, held.text)
 		return
 	}
 	r.wrappers++
 	defer func() { r.wrappers-- }()
 
-	text := content.Raw()
-	if content.Kind() == jsonindex.String {
-		text = content.Text()
-	}
+	text := held.text
 	if isBlank(text) {
 		r.reject("the envelope is empty", "")
 		return
 	}
-	switch e.encoding {
+	switch held.encoding {
 	case plainJSON:
 		r.values(textCursor(text))
 	case highlightedText:
@@ -97,7 +121,7 @@ func (r *Reader) unwrap(content jsonindex.Value, e envelope) {
 	case base64Text:
 		decoded, err := decodeBase64(text)
 		if err != nil {
-			r.reject("the envelope's "+strings.Join(e.path, ".")+" is not base64", "")
+			r.reject("the envelope's data is not base64", "")
 			return
 		}
 		r.nested(bytes.NewReader(decoded))

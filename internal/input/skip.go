@@ -14,20 +14,22 @@ const (
 // trustBrackets is skip's opening for text without a syntax error.
 const trustBrackets = ""
 
+// anyObject is the opening of records of which nothing is known.
+const anyObject = `{"`
+
 // skip passes over text that will not be parsed, without holding it in memory.
-// It starts depth brackets deep, and stops where the brackets balance or at a
-// line that starts something new.
+// It stops where the brackets balance, or at a line that starts something new.
 //
 // After a syntax error, quotes and brackets cannot be trusted. The caller then
 // gives the text that records start with, from [cursor.opening]. Skip stops
 // where that next occurs, and believes a balance only if a sibling follows it.
-func (c *cursor) skip(depth int, opening string) landing {
+func (c *cursor) skip(opening string) landing {
 	// Each byte is judged with this many after it in the window, unless the stream ends sooner.
 	const lookahead = 256
 
 	start := c.offset
 	trusted := opening == trustBrackets
-	nest := nesting{depth: depth}
+	var nest nesting
 	for {
 		text := c.peek(2 * lookahead)
 		if text == "" {
@@ -43,7 +45,7 @@ func (c *cursor) skip(depth int, opening string) landing {
 				c.advance(i)
 				return atLine
 			}
-			if b == '{' && !trusted {
+			if !trusted && b == opening[0] {
 				moved := c.offset+int64(i) > start
 				if moved && strings.HasPrefix(text[i:], opening) {
 					c.advance(i)
@@ -106,12 +108,23 @@ func startsSibling(text string) bool {
 // opening guesses how the stream's records start, such as `{"eventVersion"`. It
 // goes by the latest value that parsed, or else by the value at the cursor.
 func (c *cursor) opening() string {
-	const maxOpeningBytes = 128
 	for _, text := range [...]string{c.lastGood, c.text} {
-		head := text[:min(len(text), maxOpeningBytes)]
-		if quote := strings.Index(head, `":`); quote > 0 && head[0] == '{' {
-			return head[:quote+1]
+		if opening, ok := openingOf(text); ok {
+			return opening
 		}
 	}
-	return `{"`
+	return anyObject
+}
+
+// openingOf returns an object's text up to its first colon, or that of a table's row up to its first quote.
+func openingOf(value string) (opening string, ok bool) {
+	const maxOpeningBytes = 128
+	head := value[:min(len(value), maxOpeningBytes)]
+	if quote := strings.Index(head, `":`); quote > 0 && head[0] == '{' {
+		return head[:quote+1], true
+	}
+	if before, _, quoted := strings.Cut(head, `"`); quoted && strings.TrimSpace(before) == "[" {
+		return head[:len(before)+1], true
+	}
+	return "", false
 }

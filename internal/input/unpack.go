@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/golang/snappy"
-	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/tracewarden/tracewarden/internal/source"
@@ -29,7 +28,7 @@ const (
 // A layer holds the buffers for one depth of packing, reused from file to file.
 type layer struct {
 	buffer *bufio.Reader
-	gzip   gzip.Reader
+	gzip   gzipMembers
 }
 
 // unpack recognises a stream by its first bytes, and reads it.
@@ -114,23 +113,50 @@ func (r *Reader) decompressed(src, out io.Reader) {
 	r.nested(out)
 }
 
+// An interruption is what was known of a text when its stream failed. After a
+// damaged gzip member, the rest of the text comes as a new stream.
+type interruption struct {
+	file     string
+	wrappers int
+
+	lines    int          // how many lines had begun
+	lastGood string       // as in a cursor
+	table    *tableLayout // set if the text is CSV
+}
+
 // text reads a stream that needs no more unpacking. Head is its start, which in has not yet consumed.
 func (r *Reader) text(in io.Reader, head string) {
+	var before interruption
+	if r.interrupted.file == r.at.File && r.interrupted.wrappers == r.wrappers {
+		before = r.interrupted
+	}
+	r.interrupted = interruption{}
+
 	head = strings.TrimPrefix(head, byteOrderMark)
 	if !mayBeJSON(head) {
 		if cause, refused := refusedBinary(head); refused {
 			r.reject(cause, "")
 			return
 		}
-		if r.csv(in, head) {
+		if r.csv(in, head, before) {
 			return
 		}
 	}
-	c := &cursor{ctx: r.ctx, src: in, slab: &r.slab}
+	c := &cursor{ctx: r.ctx, src: in, slab: &r.slab, lastGood: before.lastGood}
+	if before.lastGood != "" { // The text may go on in the middle of a list.
+		c.damages++
+	}
 	if r.wrappers == 0 {
 		c.countLines()
+		c.line += before.lines
 	}
 	r.values(c)
+	if c.failure() != nil {
+		r.interrupted = interruption{file: r.at.File, wrappers: r.wrappers, lines: c.line, lastGood: c.lastGood}
+		if c.afterNewline {
+			r.interrupted.lines--
+		}
+	}
 }
 
 // A stickyReader repeats a reader's first error, which bufio's Peek would swallow.

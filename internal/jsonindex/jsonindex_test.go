@@ -95,7 +95,7 @@ func TestParseStopsAtAChosenList(t *testing.T) {
 	p := Parser{StopAt: func(outer, key string) bool { return outer == "hits" && key == "hits" }}
 	const text = `{"a":[1],"hits":{"total":2,"hits":[1,2]}}`
 	_, n, err := p.Parse(text)
-	if !errors.Is(err, ErrStopped) || text[n:] != "[1,2]}}" || p.Depth() != 2 {
-		t.Errorf("stopped at %q, depth %d: %v", text[n:], p.Depth(), err)
+	if !errors.Is(err, ErrStopped) || text[n:] != "[1,2]}}" {
+		t.Errorf("stopped at %q: %v", text[n:], err)
 	}
 }

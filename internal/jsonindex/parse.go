@@ -56,9 +56,6 @@ type Parser struct {
 	open  []uint32 // the indexes of the arrays and objects not yet closed, outermost first
 }
 
-// Depth returns how many objects were open when Parse returned ErrStopped.
-func (p *Parser) Depth() int { return len(p.open) }
-
 // Document parses text that holds exactly one value, and returns an absent
 // value if it does not.
 func (p *Parser) Document(text string) Value {

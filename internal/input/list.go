@@ -1,0 +1,152 @@
+package input
+
+import "strings"
+
+// maxOpenLists is how many lists of one text may be open before they are taken
+// to be cut off, and not to hold one another. It leaves half of maxWrappers for
+// the envelopes of the records.
+const maxOpenLists = maxWrappers / 2
+
+// A listProgress is what has been seen of a list. A list that is cut after a
+// comma takes the next line for an item, so the cut shows only later. This
+// remembers where it was.
+type listProgress struct {
+	items       int  // how many have begun
+	marginItems int  // how many of them began at the left margin
+	separated   bool // a comma or the opening bracket came last
+
+	// These are about the latest item.
+	atMargin   bool
+	lineBefore int // the line of the token before it
+}
+
+// tookNextLine reports whether the latest item looks like a line of its own, after a cut.
+func (p *listProgress) tookNextLine() bool { return p.atMargin && p.marginItems == 1 && !p.separated }
+
+// cutLine returns the line at which an unclosed list was cut, given that of its last token.
+func (p *listProgress) cutLine(lastLine int) int {
+	if p.tookNextLine() {
+		return p.lineBefore
+	}
+	return lastLine
+}
+
+// list streams the array at the cursor, so its size does not matter. It calls item at the start of each item.
+func (r *Reader) list(c *cursor, item func(*cursor) (inside bool)) (inside bool) {
+	if r.wrappers >= maxWrappers {
+		return r.abandon(c, tooWrappedCause, trustBrackets)
+	}
+	r.wrappers++
+	c.openLists++
+	c.listsBegun++
+	defer func() {
+		r.wrappers--
+		c.openLists--
+	}()
+
+	c.advance(len("["))
+	progress := listProgress{separated: true}
+	for {
+		lastLine := c.line
+		if !c.next() {
+			r.rejectUnclosed(c, progress.cutLine(lastLine))
+			return false
+		}
+		switch {
+		case c.text[0] == ']':
+			c.advance(1)
+			return true
+		case c.text[0] == ',':
+			c.advance(1)
+			progress.separated = true
+		case c.atFreshLine() && !progress.separated:
+			r.rejectUnclosed(c, progress.cutLine(lastLine))
+			return false
+		default:
+			progress.lineBefore = lastLine
+			if !r.listItem(c, &progress, item) {
+				return false
+			}
+		}
+	}
+}
+
+// listItem reads one item. If that leaves the list, it reports a cut that may lie before the item.
+func (r *Reader) listItem(c *cursor, progress *listProgress, item func(*cursor) bool) (inside bool) {
+	hasSiblings := progress.items > 0
+	progress.items++
+	progress.atMargin = c.atFreshLine()
+	if progress.atMargin {
+		progress.marginItems++
+	}
+	mayFollowCut := hasSiblings || progress.atMargin
+	c.mayFollowCut = mayFollowCut
+	listsBefore := c.listsBegun
+	damagesBefore := c.damages
+
+	inside = item(c)
+	// Passing over damage may take the comma with it.
+	progress.separated = inside && c.damages > damagesBefore
+	if inside {
+		return true
+	}
+	// A damaged first record at the margin is no sign of a cut: many lists have their records there.
+	isList := c.listsBegun > listsBefore
+	cutBefore := progress.tookNextLine() && (hasSiblings || isList)
+	if cutBefore || (c.leavingLists && mayFollowCut) {
+		r.rejectCut(c, progress.lineBefore)
+	}
+	return false
+}
+
+// leavesLists is asked where one more list would begin. It reports whether
+// those that are open must be left first, and if so starts that.
+func (c *cursor) leavesLists() bool {
+	c.leavingLists = c.openLists >= maxOpenLists && c.mayFollowCut
+	return c.leavingLists
+}
+
+// tookSiblings reports whether the n bytes at the cursor are valid only by
+// chance. A record that is cut inside a list of its own takes in the records
+// after it, and is closed by the brackets of their envelope.
+func (c *cursor) tookSiblings(n int) bool {
+	return c.openLists > 0 && !c.followedBy(n, ",]") && c.holdsSiblings(n)
+}
+
+// holdsSiblings reports whether the n bytes at the cursor have a list with an item that starts as records do.
+func (c *cursor) holdsSiblings(n int) bool {
+	opening := c.opening()
+	if opening == anyObject {
+		return false
+	}
+	text := c.text[1:n]
+	for {
+		before, after, found := strings.Cut(text, opening)
+		if !found {
+			return false
+		}
+		if strings.HasSuffix(strings.TrimSpace(before), ",") {
+			return true
+		}
+		text = after
+	}
+}
+
+// rejectUnclosed reports a list or envelope that stops at a line without closing.
+func (r *Reader) rejectUnclosed(c *cursor, line int) {
+	if c.text == "" && c.failure() != nil {
+		if line < c.line-1 { // The stream's own error is about a later line.
+			r.rejectCut(c, line)
+		}
+		return
+	}
+	r.rejectCut(c, line)
+}
+
+func (r *Reader) rejectCut(c *cursor, line int) {
+	if c.countsLines {
+		r.at.Line = line
+	}
+	c.damages++
+	r.reject(cutJSONCause, "")
+}
