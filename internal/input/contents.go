@@ -67,13 +67,25 @@ func (r *Reader) isPlainRecord(v jsonindex.Value) bool {
 		return false
 	}
 	err := r.mapper.Map(v, &r.event)
-	if err == nil || errors.Is(err, normalize.ErrNotRecord) {
-		return err == nil
+	if err == nil {
+		return true
 	}
-	for _, name := range [...]string{"eventName", "trace_name", "logName", "protoPayload", "operationName"} {
-		if v.Get(name).Exists() {
+	if !errors.Is(err, normalize.ErrNotRecord) && v.Get("operationName").Exists() {
+		return true
+	}
+	for name, member := range v.Members() {
+		if member.Kind() == jsonindex.String && isRecordsOwn(name) {
 			return true
 		}
+	}
+	return false
+}
+
+// isRecordsOwn reports whether a member marks an object as a record, however damaged it is.
+func isRecordsOwn(name string) bool {
+	switch name {
+	case "eventID", "eventName", "trace_name", "service_type", "insertId", "logName":
+		return true
 	}
 	return false
 }

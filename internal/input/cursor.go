@@ -27,15 +27,15 @@ type cursor struct {
 	src  io.Reader
 	slab *slab
 
-	lastGood     string // the latest value that parsed
+	lastGood     string // the latest value that was read without a rejection
+	afterObject  bool   // the latest value that parsed was an object
 	countsLines  bool   // false inside an envelope, whose own line is reported instead
 	afterNewline bool   // the last byte consumed ended a line
 	damages      int    // how often the brackets around the position became unknown
 	endReported  bool   // a rejection has covered the end of the stream
 
 	// These find the lists that were cut off: see [listProgress].
-	openLists    int // how many are around the position
-	listsBegun   int
+	openLists    int  // how many are around the position
 	mayFollowCut bool // the innermost list's current item is not its first, or starts a line
 	leavingLists bool // too many were open, and all are being reported as cut
 }
@@ -150,9 +150,6 @@ func (c *cursor) failure() error {
 	}
 	return c.err
 }
-
-// afterObject reports whether the latest value that parsed was an object.
-func (c *cursor) afterObject() bool { return strings.HasPrefix(c.lastGood, "{") }
 
 // A mark is a cursor's window as it once was.
 type mark struct {

@@ -1,7 +1,6 @@
 package input
 
 import (
-	"encoding/json"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -138,9 +137,6 @@ func TestOneDamagedRecordNeverCostsAnother(t *testing.T) {
 		insertion := insertions[random.IntN(len(insertions))]
 		to := min(from+random.IntN(40), len(records[bad]))
 		damaged := records[bad][:from] + insertion + records[bad][to:]
-		if json.Valid([]byte(damaged + ",1]}")) {
-			continue // An array left open takes in the next records as valid JSON. That is reported only at the end.
-		}
 		records[bad] = damaged
 
 		layout := layouts[round%len(layouts)]

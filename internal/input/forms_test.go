@@ -55,6 +55,9 @@ func forms() map[string]string {
 	ltsLogs := `{"logs":` + quote("["+each(`{"message":%s}`, ",", quote)+"]") + `}`
 	hits := each(`{"_source":{"aws":{"cloudtrail":{}},"event":{"original":%s}}}`, ",", quote)
 	activities := activity("a") + "," + activity("b")
+	const columns = `"columns":[{"name":"eventID"},{"name":"eventTime"},{"name":"eventSource"},{"name":"eventName"}]`
+	const row = `["%s","2026-03-02T09:00:00Z","iam.amazonaws.com","ListUsers"]`
+	rows := fmt.Sprintf(`"rows":[`+row+","+row+"]", "a", "b")
 	const push = `{"message":{"attributes":{},"data":%s,"messageId":"1"},"subscription":"s"}`
 	const pull = `{"ackId":"1","message":{"data":%s}}`
 
@@ -98,6 +101,24 @@ func forms() map[string]string {
 		"Azure page":          `{"@odata.context":"x","value":[` + a + "," + b + `],"nextLink":"x"}`,
 		"Event Hubs":          each(`{"sequenceNumber":1,"body":{"records":[%s]}}`, "\n", plain),
 		"Event Hubs Capture":  `{"Offset":"0","Body":` + quote(`{"records":[`+a+","+b+`]}`) + `}`,
+		"Splunk REST":         `{"messages":[],"fields":[{"name":"_raw"}],"results":[` + each(`{"_raw":%s}`, ",", quote) + `]}`,
+		"Splunk rows":         `{"fields":["_raw"],"rows":[` + each("[%s]", ",", quote) + `]}`,
+		"two lists":           `{"Records":[` + a + `],"note":"]","events":[` + b + `]}`,
+		"content and list":    `{"detail":` + a + `,"logs":[` + b + `]}`,
+		"two contents":        `{"detail":` + a + `,"message":` + quote(b) + `}`,
+		"unknown member":      `{"Records":[` + a + `],"late":{"arrivals":[` + b + `]}}`,
+		"copies":              each(`{"event":{"original":%[1]s},"message":%[1]s,"fields":{"message":[%[1]s]}}`, "\n", quote),
+		"text and object":     `{"full_log":` + quote(`{"aws":`+a+`}`) + `,"data":{"aws":` + a + `}}` + b,
+		"highlights":          `{"_source":` + a + `,"highlight":{"message":[` + quote(record("<em>a</em>")) + `]}}` + b,
+		"a record's own list": strings.Replace(a, "{", `{"records":[],`, 1) + strings.Replace(b, "{", `{"items":[1],`, 1),
+		"Log Analytics":       `{"tables":[{` + columns + `,` + rows + `}]}`,
+		"rows before columns": `{"tables":[{` + rows + `,` + columns + `}]}`,
+		"Datadog":             each(`{"_id":"1","message":"[x] y","attributes":%s,"tags":[]}`, "\n", plain),
+		"Datadog, Google":     each(`{"attributes":{"attributes":{"k":"v"},"data":%s}}`, "\n", plain),
+		"Wazuh, Azure":        each(`{"rule":{"level":3},"data":%s,"location":"Azure"}`, "\n", plain),
+		"Wazuh, Google":       each(`{"data":{"integration":"gcp","gcp":%s}}`, "\n", plain),
+		"padded members":      gz(a) + "\x00\x00\x00" + gz(b) + "\x00",
+		"appended tars":       tarred("a", a) + tarred("b", b),
 		"Wazuh":               each(`{"data":{"aws":%s}}`, "\n", plain),
 	}
 }
@@ -120,6 +141,9 @@ func TestEveryFormGivesItsRecords(t *testing.T) {
 func FuzzReader(f *testing.F) {
 	for _, text := range forms() {
 		f.Add([]byte(text))
+	}
+	for _, test := range recoveries() {
+		f.Add([]byte(test.text))
 	}
 	var streamed, message transcript
 	streams := NewReader(&streamed)

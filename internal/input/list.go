@@ -13,22 +13,13 @@ const maxOpenLists = maxWrappers / 2
 type listProgress struct {
 	items       int  // how many have begun
 	marginItems int  // how many of them began at the left margin
-	separated   bool // a comma or the opening bracket came last
+	separated   bool // a comma or the opening bracket came last, or damage that may have taken a comma
+	lineBefore  int  // the line of the token before the latest item
 
-	// These are about the latest item.
-	atMargin   bool
-	lineBefore int // the line of the token before it
-}
-
-// tookNextLine reports whether the latest item looks like a line of its own, after a cut.
-func (p *listProgress) tookNextLine() bool { return p.atMargin && p.marginItems == 1 && !p.separated }
-
-// cutLine returns the line at which an unclosed list was cut, given that of its last token.
-func (p *listProgress) cutLine(lastLine int) int {
-	if p.tookNextLine() {
-		return p.lineBefore
-	}
-	return lastLine
+	// tookNextLine is set if only one item began at the margin, and no comma has
+	// come since. If the list stops here, it was cut at lineBeforeMargin.
+	tookNextLine     bool
+	lineBeforeMargin int
 }
 
 // list streams the array at the cursor, so its size does not matter. It calls item at the start of each item.
@@ -38,7 +29,6 @@ func (r *Reader) list(c *cursor, item func(*cursor) (inside bool)) (inside bool)
 	}
 	r.wrappers++
 	c.openLists++
-	c.listsBegun++
 	defer func() {
 		r.wrappers--
 		c.openLists--
@@ -49,7 +39,7 @@ func (r *Reader) list(c *cursor, item func(*cursor) (inside bool)) (inside bool)
 	for {
 		lastLine := c.line
 		if !c.next() {
-			r.rejectUnclosed(c, progress.cutLine(lastLine))
+			r.rejectUnclosedList(c, &progress, lastLine)
 			return false
 		}
 		switch {
@@ -59,8 +49,9 @@ func (r *Reader) list(c *cursor, item func(*cursor) (inside bool)) (inside bool)
 		case c.text[0] == ',':
 			c.advance(1)
 			progress.separated = true
+			progress.tookNextLine = false
 		case c.atFreshLine() && !progress.separated:
-			r.rejectUnclosed(c, progress.cutLine(lastLine))
+			r.rejectUnclosedList(c, &progress, lastLine)
 			return false
 		default:
 			progress.lineBefore = lastLine
@@ -75,13 +66,14 @@ func (r *Reader) list(c *cursor, item func(*cursor) (inside bool)) (inside bool)
 func (r *Reader) listItem(c *cursor, progress *listProgress, item func(*cursor) bool) (inside bool) {
 	hasSiblings := progress.items > 0
 	progress.items++
-	progress.atMargin = c.atFreshLine()
-	if progress.atMargin {
+	atMargin := c.atFreshLine()
+	if atMargin {
 		progress.marginItems++
+		progress.tookNextLine = progress.marginItems == 1
+		progress.lineBeforeMargin = progress.lineBefore
 	}
-	mayFollowCut := hasSiblings || progress.atMargin
+	mayFollowCut := hasSiblings || atMargin
 	c.mayFollowCut = mayFollowCut
-	listsBefore := c.listsBegun
 	damagesBefore := c.damages
 
 	inside = item(c)
@@ -90,10 +82,10 @@ func (r *Reader) listItem(c *cursor, progress *listProgress, item func(*cursor) 
 	if inside {
 		return true
 	}
-	// A damaged first record at the margin is no sign of a cut: many lists have their records there.
-	isList := c.listsBegun > listsBefore
-	cutBefore := progress.tookNextLine() && (hasSiblings || isList)
-	if cutBefore || (c.leavingLists && mayFollowCut) {
+	switch {
+	case progress.tookNextLine:
+		r.rejectCut(c, progress.lineBeforeMargin)
+	case c.leavingLists && mayFollowCut:
 		r.rejectCut(c, progress.lineBefore)
 	}
 	return false
@@ -132,17 +124,25 @@ func (c *cursor) holdsSiblings(n int) bool {
 	}
 }
 
-// rejectUnclosed reports a list or envelope that stops at a line without closing.
-func (r *Reader) rejectUnclosed(c *cursor, line int) {
-	if c.text == "" && c.failure() != nil {
-		if line < c.line-1 { // The stream's own error is about a later line.
-			r.rejectCut(c, line)
-		}
+// rejectUnclosedList reports a list that stops without closing, and whose last token is in lastLine.
+func (r *Reader) rejectUnclosedList(c *cursor, progress *listProgress, lastLine int) {
+	if progress.tookNextLine {
+		r.rejectCut(c, progress.lineBeforeMargin)
 		return
 	}
-	r.rejectCut(c, line)
+	r.rejectUnclosed(c, lastLine)
 }
 
+// rejectUnclosed reports a list or envelope that stops at a line without closing,
+// unless the stream fails in that line. Then its error is reported instead.
+func (r *Reader) rejectUnclosed(c *cursor, line int) {
+	streamFailed := c.text == "" && c.failure() != nil
+	if !streamFailed || line < c.line {
+		r.rejectCut(c, line)
+	}
+}
+
+// rejectCut reports JSON that was cut off in a line.
 func (r *Reader) rejectCut(c *cursor, line int) {
 	if c.countsLines {
 		r.at.Line = line

@@ -12,12 +12,20 @@ type streamedEnvelope struct {
 	table table
 	// cutLine is the line before a list that starts at the margin, and may be a line of its own. Else it is 0.
 	cutLine int
+	// fallback is a member with the name of a content, but no plain record. It is read if nothing else is.
+	fallback content
 }
 
 // members reads the object at the cursor. It streams each list, and looks for records in every other member.
 func (r *Reader) members(c *cursor, outer string) (inside bool) {
 	e := streamedEnvelope{outer: outer}
-	defer r.looseRows(&e.table)
+	reportedBefore := r.at.Record
+	defer func() {
+		r.looseRows(&e.table)
+		if r.at.Record == reportedBefore && e.fallback.text != "" {
+			r.unwrap(e.fallback)
+		}
+	}()
 
 	c.advance(len("{"))
 	for {
@@ -118,6 +126,9 @@ func (r *Reader) wholeMember(e *streamedEnvelope, name string, v jsonindex.Value
 	default:
 		search := contentSearch{reader: r}
 		search.visit(name, v)
+		if len(search.found) == 0 && isContentName(name) && v.Kind() == jsonindex.Object && v.Raw() != "{}" {
+			e.fallback = contentOf(name, v)
+		}
 		r.readContents(search.found)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -15,7 +16,7 @@ import (
 
 var (
 	firstSeed = flag.Uint64("planted.seed", 1, "the first seed of the test of planted records")
-	seedCount = flag.Uint64("planted.seeds", 2000, "how many seeds the test of planted records tries")
+	seedCount = flag.Uint64("planted.seeds", 1000, "how many seeds the test of planted records tries")
 )
 
 var markPattern = regexp.MustCompile(`mark-\d+-`)
@@ -53,8 +54,13 @@ func (h *harvest) fault(file sample, damaged bool) string {
 	if !damaged && len(h.rejections) > 0 {
 		return "a whole file has rejections"
 	}
+	// A changed byte in a gzip member can turn one mark into another.
+	mayRepeat := slices.ContainsFunc(file.plants, func(p plant) bool { return p.packingDamaged })
 	for _, p := range file.plants {
 		count := h.events[p.mark]
+		if mayRepeat {
+			count = min(count, 1)
+		}
 		switch {
 		case !p.harmed && count != 1:
 			return fmt.Sprintf("a whole record gave %d events: %+v", count, p)

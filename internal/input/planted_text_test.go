@@ -1,7 +1,9 @@
 package input
 
 import (
+	"encoding/json"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -110,8 +112,11 @@ func (g *gardener) record(format string) sample {
 	s := g.planted(format)
 	afterMark := strings.Index(s.text, s.plants[0].mark) + len(s.plants[0].mark)
 	at := afterMark + g.IntN(len(s.text)-afterMark)
+	// A record that is cut inside a list of its own may be closed by the brackets
+	// around it. If a comma follows those, nothing tells it from a whole record.
+	mayBeClosed := json.Valid([]byte(s.text[:at]+",1]}")) || json.Valid([]byte(s.text[:at]+",1]}}"))
 	switch {
-	case g.damage(40, "a cut record"):
+	case !mayBeClosed && g.damage(40, "a cut record"):
 		s.text = s.text[:at]
 	case g.damage(40, "a changed byte"):
 		s.text = s.text[:at] + pick(g, `"`, "{", "}", "[", "]", `\`, "\x01", ",") + s.text[at+1:]
@@ -166,6 +171,10 @@ var (
 		`{"message":{"attributes":{},"data":%s}}`,
 	}
 )
+
+// itemsAtMargin separates items that look like lines of their own. Where such a
+// list was cut cannot be told, so any later line may be named.
+const itemsAtMargin = ",\n"
 
 // A style is what the values of one text share.
 type style struct {
@@ -230,7 +239,7 @@ func (g *gardener) perhapsCut(s sample, oneIn int) sample {
 
 // lines returns outermost values, each with the end of its line.
 func (g *gardener) lines() []sample {
-	s := style{format: pick(g, recordFormats...), separator: pick(g, ",", ",", ", ", ",\n", ",\n  ")}
+	s := style{format: pick(g, recordFormats...), separator: pick(g, ",", ",", ", ", itemsAtMargin, ",\n  ")}
 	count := 1 + g.IntN(5)
 	cutOneIn := 8
 	if g.IntN(15) == 0 { // as when a shipper cuts every line
@@ -255,6 +264,9 @@ func (g *gardener) lines() []sample {
 			p.harmed = p.harmed || (p.fragile && damaged)
 			p.firstLine = lineCount + 1
 			p.lastLine = p.firstLine + strings.Count(line.text, "\n")
+			if s.separator == itemsAtMargin && strings.Contains(line.text, "\n") {
+				p.lastLine = math.MaxInt
+			}
 		})
 		if damaged || g.IntN(5) > 0 { // Else the next value follows at once.
 			line.text += newline

@@ -58,6 +58,7 @@ type Reader struct {
 	layer       int     // how many archives and compressions are around the position
 	wrappers    int     // how many lists and envelopes are around the position
 	copies      *copies // set inside an envelope that has several contents
+	rejected    int     // how many rejections there have been
 	interrupted interruption
 }
 
@@ -115,6 +116,7 @@ func (r *Reader) skip(what string) {
 // text is copied, and cause must not point into the input.
 func (r *Reader) reject(cause, text string) {
 	r.at.Record++
+	r.rejected++
 	text = text[:min(len(text), maxRejectedBytes)]
 	masked := secret.RedactDamaged(strings.TrimSpace(text))
 	r.handler.Reject(Rejection{Place: r.at, Cause: cause, Text: strings.Clone(masked)})

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/tracewarden/tracewarden/internal/jsonindex"
@@ -31,11 +32,12 @@ func (r *Reader) salvage(c *cursor, text string) {
 
 // A salvager finds one whole content after another in damaged text.
 type salvager struct {
-	reader *Reader
-	parser jsonindex.Parser
-	text   string
-	at     int // where the search goes on
-	effort int // how many more bytes may be parsed
+	reader  *Reader
+	parser  jsonindex.Parser
+	text    string
+	at      int    // where the search goes on
+	effort  int    // how many more bytes may be parsed
+	opening string // how the latest damaged object starts
 
 	found content
 	start int // the offset of found
@@ -74,14 +76,21 @@ func (s *salvager) try(name string, start int) bool {
 	v, n, err := s.parser.Parse(s.text[start:])
 	s.effort -= n
 	if err != nil {
+		if opening, ok := openingOf(s.text[start:]); ok {
+			s.opening = opening
+		}
 		s.at = start + 1
 		return false
 	}
-	if !s.reader.holdsRecords(name, v, maxSearchedStrings) {
-		s.at = start + 1 // A string may have ended at a quote of the next record.
-		if v.Kind() != jsonindex.String {
-			s.at = start + n
-		}
+	if isHalfway(name, v) {
+		s.at = start + 1
+		return false
+	}
+	// A string that is cut may have ended at a quote of the next record.
+	rest := strings.TrimLeft(s.text[start+n:], " \t\r\n")
+	isWholeText := isMeantForRecords(name, v) && (rest == "" || rest[0] == ',' || rest[0] == '}')
+	if !isWholeText && !s.reader.holdsRecords(name, v, maxSearchedStrings) {
+		s.at = start + 1
 		return false
 	}
 	s.found = contentOf(name, v)
@@ -99,11 +108,19 @@ func (s *salvager) passOver(start int) {
 	s.effort -= n
 	s.at = start + n
 	// A record that is cut may have taken in those after it, which start as it does.
-	if opening, ok := openingOf(s.text); ok {
-		if i := strings.Index(s.text[start:min(len(s.text), s.at+len(opening))], opening); i >= 0 {
-			s.at = start + i
-		}
+	if s.opening == "" {
+		return
 	}
+	if i := strings.Index(s.text[start:min(len(s.text), s.at+len(s.opening))], s.opening); i >= 0 {
+		s.at = start + i
+	}
+}
+
+// isHalfway reports whether the member v is only the first step of an envelope's path, as in event.original.
+func isHalfway(name string, v jsonindex.Value) bool {
+	return slices.ContainsFunc(envelopes[:], func(e envelope) bool {
+		return len(e.path) > 1 && e.path[0] == name && v.Get(e.path[1:]...).Exists()
+	})
 }
 
 // nameBefore returns the name with which text ends, if it ends with a quote. A long name is returned as "".

@@ -1,6 +1,10 @@
 package input
 
-import "strings"
+import (
+	"slices"
+	"strings"
+	"unicode"
+)
 
 // A landing is where a cursor stopped after passing over text.
 type landing int
@@ -30,6 +34,11 @@ func (c *cursor) skip(opening string) landing {
 	start := c.offset
 	trusted := opening == trustBrackets
 	var nest nesting
+	// The value before may be of another kind than this one and its siblings.
+	own, hasOwn := openingOf(c.text)
+	if !hasOwn || trusted || own[0] != opening[0] {
+		own = opening
+	}
 	for {
 		text := c.peek(2 * lookahead)
 		if text == "" {
@@ -47,10 +56,13 @@ func (c *cursor) skip(opening string) landing {
 			}
 			if !trusted && b == opening[0] {
 				moved := c.offset+int64(i) > start
-				if moved && strings.HasPrefix(text[i:], opening) {
+				if moved && (strings.HasPrefix(text[i:], opening) || strings.HasPrefix(text[i:], own)) {
 					c.advance(i)
 					return atSibling
 				}
+			}
+			if b == '{' && !trusted && startsName(text[i+1:]) {
+				nest.inString = false // The string that seemed open has lost its end.
 			}
 			balanced := nest.take(b)
 			if balanced && (trusted || startsSibling(text[i+1:])) {
@@ -99,6 +111,11 @@ func startsAfresh(line string) bool {
 	return line != "" && strings.IndexByte(" \t\r\n}],\"", line[0]) < 0
 }
 
+// startsName reports whether text starts with a quote that cannot close a string, as a letter follows it.
+func startsName(text string) bool {
+	return len(text) > 1 && text[0] == '"' && unicode.IsLetter(rune(text[1]))
+}
+
 // startsSibling reports whether text can follow a record: it is another one, the end of their list, or nothing.
 func startsSibling(text string) bool {
 	text = strings.TrimLeft(text, " \t\r\n,")
@@ -106,9 +123,13 @@ func startsSibling(text string) bool {
 }
 
 // opening guesses how the stream's records start, such as `{"eventVersion"`. It
-// goes by the latest value that parsed, or else by the value at the cursor.
+// goes by the latest good value, or else by the value at the cursor.
 func (c *cursor) opening() string {
-	for _, text := range [...]string{c.lastGood, c.text} {
+	examples := [...]string{c.lastGood, c.text}
+	if c.atFreshLine() && c.text[0] == '{' { // The line may be an envelope, whose records are no siblings of it.
+		slices.Reverse(examples[:])
+	}
+	for _, text := range examples {
 		if opening, ok := openingOf(text); ok {
 			return opening
 		}

@@ -83,7 +83,21 @@ func (c column) write(object *strings.Builder, cell jsonindex.Value) {
 
 // rows streams the list of rows at the cursor.
 func (r *Reader) rows(c *cursor, t *table) (inside bool) {
-	return r.list(c, func(c *cursor) bool { return r.row(c, t) })
+	// After damage, the reader looks for what starts as lastGood does.
+	lastRecord := c.lastGood
+	c.lastGood = `[""]`
+	defer func() { c.lastGood = lastRecord }()
+
+	return r.list(c, func(c *cursor) bool {
+		// Where each row has a line, damage does not end the table.
+		return r.row(c, t) || (!c.leavingLists && c.next() && c.atRow())
+	})
+}
+
+// atRow reports whether the window starts as the rows before it did.
+func (c *cursor) atRow() bool {
+	opening := c.opening()
+	return opening[0] == '[' && strings.HasPrefix(c.peek(len(opening)), opening)
 }
 
 func (r *Reader) row(c *cursor, t *table) (inside bool) {

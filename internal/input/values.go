@@ -49,7 +49,7 @@ func (r *Reader) stray(c *cursor) {
 		return
 	}
 	r.locate(c)
-	if c.afterObject() { // More records may follow on this line.
+	if c.afterObject { // More records may follow on this line.
 		r.abandon(c, "not JSON", c.opening())
 		return
 	}
@@ -86,7 +86,7 @@ func (r *Reader) value(c *cursor) (inside bool) {
 	}
 	// Among objects, a string that does not hold one is what is left of a damaged
 	// one. It is not parsed, since its closing quote may belong to the next record.
-	if c.text[0] == '"' && c.afterObject() && !strings.HasPrefix(c.peek(2), `"{`) {
+	if c.text[0] == '"' && c.afterObject && !strings.HasPrefix(c.peek(2), `"{`) {
 		return r.abandon(c, "not an audit record", c.opening())
 	}
 
@@ -103,8 +103,13 @@ func (r *Reader) value(c *cursor) (inside bool) {
 	if c.tookSiblings(n) {
 		return r.abandon(c, cutRecordCause, c.opening())
 	}
-	c.lastGood = v.Raw()
+	c.afterObject = v.Kind() == jsonindex.Object
+	rejectedBefore := r.rejected
 	r.record(v)
+	// What is rejected may be a piece of a record, and no example of how records start.
+	if r.rejected == rejectedBefore {
+		c.lastGood = c.text[:n]
+	}
 	c.advance(n)
 	return true
 }
@@ -112,7 +117,7 @@ func (r *Reader) value(c *cursor) (inside bool) {
 // unparsed rejects the value at the cursor, at whose byte n parsing failed, and moves past it.
 func (r *Reader) unparsed(c *cursor, n int, err error) (inside bool) {
 	switch {
-	case errors.Is(err, jsonindex.ErrShort) && strings.Contains(c.text, "\n{"):
+	case errors.Is(err, jsonindex.ErrShort) && (strings.Contains(c.text, "\n{") || strings.Contains(c.text, "\n[")):
 		// The record on the next line passed for the value of this one's last member.
 		return r.abandon(c, cutRecordCause, c.opening())
 	case errors.Is(err, jsonindex.ErrShort):
