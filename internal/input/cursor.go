@@ -31,7 +31,8 @@ type cursor struct {
 	afterObject  bool   // the latest value that parsed was an object
 	countsLines  bool   // false inside an envelope, whose own line is reported instead
 	afterNewline bool   // the last byte consumed ended a line
-	damages      int    // how often the brackets around the position became unknown
+	damaged      bool   // the brackets around the position are no longer known
+	damageEnd    int64  // the offset after the latest damage that was passed over
 	endReported  bool   // a rejection has covered the end of the stream
 
 	// These find the lists that were cut off: see [listProgress].

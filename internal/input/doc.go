@@ -1,7 +1,8 @@
 // Package input turns bytes into events: it unpacks files and messages, unwraps
 // the envelopes that log shippers add, and accounts for every record.
 //
-// Formats are recognised by content. Damage costs only the record it is in.
+// Formats are recognised by content. Damage costs only the record, or the gzip
+// member, that it is in.
 //
 // [ReadAll] reads many files, a [Reader] one stream after another, and a
 // [MessageReader] batches of messages that are in memory already. All report

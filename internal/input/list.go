@@ -74,11 +74,10 @@ func (r *Reader) listItem(c *cursor, progress *listProgress, item func(*cursor) 
 	}
 	mayFollowCut := hasSiblings || atMargin
 	c.mayFollowCut = mayFollowCut
-	damagesBefore := c.damages
 
 	inside = item(c)
 	// Passing over damage may take the comma with it.
-	progress.separated = inside && c.damages > damagesBefore
+	progress.separated = inside && c.offset == c.damageEnd
 	if inside {
 		return true
 	}
@@ -147,6 +146,6 @@ func (r *Reader) rejectCut(c *cursor, line int) {
 	if c.countsLines {
 		r.at.Line = line
 	}
-	c.damages++
+	c.damaged = true
 	r.reject(cutJSONCause, "")
 }

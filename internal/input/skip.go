@@ -141,11 +141,13 @@ func (c *cursor) opening() string {
 func openingOf(value string) (opening string, ok bool) {
 	const maxOpeningBytes = 128
 	head := value[:min(len(value), maxOpeningBytes)]
-	if quote := strings.Index(head, `":`); quote > 0 && head[0] == '{' {
-		return head[:quote+1], true
-	}
-	if before, _, quoted := strings.Cut(head, `"`); quoted && strings.TrimSpace(before) == "[" {
-		return head[:len(before)+1], true
+	before, after, quoted := strings.Cut(head, `"`)
+	name, after, _ := strings.Cut(after, `"`)
+	switch bracket := strings.TrimRight(before, " \t\r\n"); {
+	case bracket == "{" && strings.HasPrefix(after, ":"):
+		return head[:len(before)+len(name)+len(`""`)], true
+	case bracket == "[" && quoted:
+		return head[:len(before)+len(`"`)], true
 	}
 	return "", false
 }

@@ -144,7 +144,7 @@ func (r *Reader) text(in io.Reader, head string) {
 	}
 	c := &cursor{ctx: r.ctx, src: in, slab: &r.slab, lastGood: before.lastGood}
 	if before.lastGood != "" { // The text may go on in the middle of a list.
-		c.damages++
+		c.damaged = true
 		c.afterObject = before.lastGood[0] == '{'
 	}
 	if r.wrappers == 0 {

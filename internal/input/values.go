@@ -29,7 +29,7 @@ func (r *Reader) values(c *cursor) {
 			c.leavingLists = false
 		case b == ',':
 			c.advance(1)
-		case c.damages > 0 && (b == ']' || b == '}'):
+		case c.damaged && (b == ']' || b == '}'):
 			// It closes a list or envelope that damage made the reader leave.
 			c.advance(1)
 		default:
@@ -167,7 +167,8 @@ func (r *Reader) abandon(c *cursor, cause, opening string) (inside bool) {
 	if len(text) <= maxRecordBytes {
 		r.salvage(c, text)
 	}
-	c.damages++
+	c.damaged = true
+	c.damageEnd = c.offset
 	c.endReported = landed == atEnd && c.failure() == nil
 	return landed == atSibling
 }
