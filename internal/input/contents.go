@@ -137,10 +137,12 @@ func startsEncodedLog(text string) bool {
 // isMeantForRecords reports whether a member has a name and a form in which
 // shippers put nothing but records. It is read even if those are damaged.
 func isMeantForRecords(name string, v jsonindex.Value) bool {
-	if v.Kind() != jsonindex.String || !isContentName(name) || !startsLikeJSON(v) {
+	if v.Kind() != jsonindex.String || !startsLikeJSON(v) || !isContentName(name) {
 		return false
 	}
-	return strings.HasPrefix(strings.TrimLeft(v.Text(), "[ \t\r\n"), "{")
+	// Prose may start with a bracket too, as in "[INFO] done".
+	text := strings.TrimSpace(v.Text())
+	return strings.HasPrefix(strings.TrimLeft(text, "[ \t\r\n"), "{") || strings.HasSuffix(text, "}]")
 }
 
 // envelope reads all the contents of v. The first is the member that made v known as an envelope.

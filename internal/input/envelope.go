@@ -46,6 +46,8 @@ func isList(outer, key string) bool {
 type envelope struct {
 	path     []string // the members that lead to its content
 	encoding contentEncoding
+	// common is set if the records of other systems have such a member too.
+	common bool
 }
 
 // A contentEncoding is how an envelope holds its content.
@@ -81,12 +83,12 @@ var envelopes = [...]envelope{
 	{path: []string{"message"}},                               // CloudWatch Logs, LTS, Logstash, Filebeat, Pub/Sub
 	{path: []string{"@message"}},                              // CloudWatch Logs Insights
 	{path: []string{"aws"}},                                   // Wazuh
-	{path: []string{"event"}},                                 // Splunk HEC
+	{path: []string{"event"}, common: true},                   // Splunk HEC
 	{path: []string{"body"}},                                  // Event Hubs SDKs
 	{path: []string{"Body"}},                                  // Event Hubs Capture, as JSON
 	{path: []string{"gcp"}},                                   // Wazuh
-	{path: []string{"data"}},                                  // Wazuh alert; Google's entry in Datadog
-	{path: []string{"attributes"}},                            // Datadog
+	{path: []string{"data"}, common: true},                    // Wazuh alert, Datadog
+	{path: []string{"attributes"}, common: true},              // Datadog
 }
 
 // name returns that of the member which holds the content.

@@ -42,7 +42,8 @@ const (
 	gitHubCause      = "this is GitHub's audit log" + leaveOut
 )
 
-// foreignLogs lists the JSON of other systems that people mistake for a cloud's audit log. An entry needs all its signs.
+// foreignLogs lists the JSON of other systems that people mistake for a cloud's audit log.
+// An entry needs all its signs.
 var foreignLogs = [...]struct {
 	signs []sign
 	cause string

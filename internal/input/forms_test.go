@@ -58,6 +58,9 @@ func forms() map[string]string {
 	const columns = `"columns":[{"name":"eventID"},{"name":"eventTime"},{"name":"eventSource"},{"name":"eventName"}]`
 	const row = `["%s","2026-03-02T09:00:00Z","iam.amazonaws.com","ListUsers"]`
 	rows := fmt.Sprintf(`"rows":[`+row+","+row+"]", "a", "b")
+	raws := each(`{"_raw":%s}`, ",", quote)
+	markedUp := quote(record("<em>a</em>"))
+	const thrice = `{"event":{"original":%[1]s},"message":%[1]s,"fields":{"message":[%[1]s]}}`
 	const push = `{"message":{"attributes":{},"data":%s,"messageId":"1"},"subscription":"s"}`
 	const pull = `{"ackId":"1","message":{"data":%s}}`
 
@@ -101,16 +104,16 @@ func forms() map[string]string {
 		"Azure page":          `{"@odata.context":"x","value":[` + a + "," + b + `],"nextLink":"x"}`,
 		"Event Hubs":          each(`{"sequenceNumber":1,"body":{"records":[%s]}}`, "\n", plain),
 		"Event Hubs Capture":  `{"Offset":"0","Body":` + quote(`{"records":[`+a+","+b+`]}`) + `}`,
-		"Splunk REST":         `{"messages":[],"fields":[{"name":"_raw"}],"results":[` + each(`{"_raw":%s}`, ",", quote) + `]}`,
+		"Splunk REST":         `{"messages":[],"fields":[{"name":"_raw"}],"results":[` + raws + `]}`,
 		"Splunk rows":         `{"fields":["_raw"],"rows":[` + each("[%s]", ",", quote) + `]}`,
 		"two lists":           `{"Records":[` + a + `],"note":"]","events":[` + b + `]}`,
 		"content and list":    `{"detail":` + a + `,"logs":[` + b + `]}`,
 		"two contents":        `{"detail":` + a + `,"message":` + quote(b) + `}`,
 		"unknown member":      `{"Records":[` + a + `],"late":{"arrivals":[` + b + `]}}`,
-		"copies":              each(`{"event":{"original":%[1]s},"message":%[1]s,"fields":{"message":[%[1]s]}}`, "\n", quote),
+		"copies":              each(thrice, "\n", quote),
 		"text and object":     `{"full_log":` + quote(`{"aws":`+a+`}`) + `,"data":{"aws":` + a + `}}` + b,
-		"highlights":          `{"_source":` + a + `,"highlight":{"message":[` + quote(record("<em>a</em>")) + `]}}` + b,
-		"a record's own list": strings.Replace(a, "{", `{"records":[],`, 1) + strings.Replace(b, "{", `{"items":[1],`, 1),
+		"highlights":          `{"_source":` + a + `,"highlight":{"message":[` + markedUp + `]}}` + b,
+		"a record's own list": `{"records":[],` + a[1:] + `{"items":[1],` + b[1:],
 		"Log Analytics":       `{"tables":[{` + columns + `,` + rows + `}]}`,
 		"rows before columns": `{"tables":[{` + rows + `,` + columns + `}]}`,
 		"Datadog":             each(`{"_id":"1","message":"[x] y","attributes":%s,"tags":[]}`, "\n", plain),

@@ -114,7 +114,9 @@ func (g *gardener) record(format string) sample {
 	at := afterMark + g.IntN(len(s.text)-afterMark)
 	// A record that is cut inside a list of its own may be closed by the brackets
 	// around it. If a comma follows those, nothing tells it from a whole record.
-	mayBeClosed := json.Valid([]byte(s.text[:at]+",1]}")) || json.Valid([]byte(s.text[:at]+",1]}}"))
+	mayBeClosed := slices.ContainsFunc([]string{",1]}", ",1]}}", "},1]}", "},1]}}"}, func(rest string) bool {
+		return json.Valid([]byte(s.text[:at] + rest))
+	})
 	switch {
 	case !mayBeClosed && g.damage(40, "a cut record"):
 		s.text = s.text[:at]

@@ -49,11 +49,12 @@ func (r *Reader) nonRecord(v jsonindex.Value, mapErr error) {
 	cause, refused := refusedExport(v)
 	for _, e := range envelopes {
 		content := v.Get(e.path...)
-		if e.holdsText(content) { // Even a refused export may carry the original record as text.
-			r.envelope(v, e.name(), content)
-			return
+		holdsJSON := !refused && e.holdsJSON(content)
+		if holdsJSON && e.common && r.isForeignShell(v, content) {
+			continue
 		}
-		if !refused && e.holdsJSON(content) && !r.isForeignShell(v, content) {
+		// A refused export's objects are its own, but it may still carry the original record as text.
+		if holdsJSON || e.holdsText(content) {
 			r.envelope(v, e.name(), content)
 			return
 		}

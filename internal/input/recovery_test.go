@@ -29,6 +29,7 @@ func recoveries() []recovery {
 	misSummed := func(member string) string { return member[:len(member)-8] + "12345678" }
 	atSecond := fmt.Sprintf("the gzip member at byte %d ", len(first)+1)
 	row := func(s string) string { return `1,"` + strings.ReplaceAll(s, `"`, `""`) + "\"\n" }
+	cutInList, _, _ := strings.Cut(b, `],"resp`)
 	bundle := gz(tarred("a", first, "b", second))
 	const table = `{"tables":[{"columns":[{"name":"_raw"},{"name":"n"}],"rows":[%s]}]%s}`
 
@@ -43,7 +44,11 @@ func recoveries() []recovery {
 			text: first + misSummed(second) + third,
 			want: "a|b|f:3: " + atSecond + "fails its checksum|c",
 		},
-		{name: "text between members", text: first + "oh, hello there" + third, want: "a|f:2: " + atSecond + "has no|c"},
+		{
+			name: "text between members",
+			text: first + "oh, hello there" + third,
+			want: "a|f:2: " + atSecond + "has no valid header|c",
+		},
 		{
 			name: "a damaged member of a table",
 			text: gz("n,_raw\n"+row(a)) + misSummed(gz(row(b))) + gz(row(c)),
@@ -64,7 +69,7 @@ func recoveries() []recovery {
 		{name: "a cut envelope", text: `{"body":{"records":[` + a + "," + b[:9], want: "f:1: the JSON is cut off|a"},
 		{
 			name: "a record cut in its own list",
-			text: `{"Records":[` + a + "," + b[:strings.Index(b, `],"resp`)] + "," + c + "]}",
+			text: `{"Records":[` + a + "," + cutInList + "," + c + "]}",
 			want: "a|f:1, record 2: the record is cut off|c",
 		},
 		{

@@ -64,7 +64,9 @@ func (s *salvager) next() bool {
 		case !isMember || start == len(s.text):
 		case !leadsToContent(name):
 			s.passOver(start)
-		case isContentName(name) && s.try(name, start):
+		case !isContentName(name):
+			s.at = start + 1 // The value is only on the way to a content.
+		case s.try(name, start):
 			return true
 		}
 	}

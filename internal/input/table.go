@@ -89,8 +89,13 @@ func (r *Reader) rows(c *cursor, t *table) (inside bool) {
 	defer func() { c.lastGood = lastRecord }()
 
 	return r.list(c, func(c *cursor) bool {
+		if r.row(c, t) {
+			return true
+		}
 		// Where each row has a line, damage does not end the table.
-		return r.row(c, t) || (!c.leavingLists && c.next() && c.atRow())
+		goesOn := !c.leavingLists && c.next() && c.atRow()
+		c.damageEnd = c.offset
+		return goesOn
 	})
 }
 
@@ -111,6 +116,10 @@ func (r *Reader) row(c *cursor, t *table) (inside bool) {
 	}
 	if v.Kind() != jsonindex.Array {
 		return r.abandon(c, "not a row", c.opening())
+	}
+	// After a table that is cut, the next line may be a list of records.
+	if c.atFreshLine() && firstItem(v).Kind() == jsonindex.Object && r.holdsRecords("", v, maxSearchedStrings) {
+		return r.value(c)
 	}
 	c.lastGood = v.Raw()
 	object, err := t.object(v)
