@@ -14,10 +14,11 @@ type listProgress struct {
 	items       int  // how many have begun
 	marginItems int  // how many of them began at the left margin
 	separated   bool // a comma or the opening bracket came last, or damage that may have taken a comma
+	atMargin    bool // the latest item began there
 	lineBefore  int  // the line of the token before the latest item
 
-	// tookNextLine is set if only one item began at the margin, and no comma has
-	// come since. If the list stops here, it was cut at lineBeforeMargin.
+	// tookNextLine is set if only one item began at the margin, and no comma
+	// followed it. If the list stops here, it was cut at lineBeforeMargin.
 	tookNextLine     bool
 	lineBeforeMargin int
 }
@@ -49,7 +50,9 @@ func (r *Reader) list(c *cursor, item func(*cursor) (inside bool)) (inside bool)
 		case c.text[0] == ',':
 			c.advance(1)
 			progress.separated = true
-			progress.tookNextLine = false
+			if progress.atMargin {
+				progress.tookNextLine = false
+			}
 		case c.atFreshLine() && !progress.separated:
 			r.rejectUnclosedList(c, &progress, lastLine)
 			return false
@@ -66,13 +69,13 @@ func (r *Reader) list(c *cursor, item func(*cursor) (inside bool)) (inside bool)
 func (r *Reader) listItem(c *cursor, progress *listProgress, item func(*cursor) bool) (inside bool) {
 	hasSiblings := progress.items > 0
 	progress.items++
-	atMargin := c.atFreshLine()
-	if atMargin {
+	progress.atMargin = c.atFreshLine()
+	if progress.atMargin {
 		progress.marginItems++
 		progress.tookNextLine = progress.marginItems == 1
 		progress.lineBeforeMargin = progress.lineBefore
 	}
-	mayFollowCut := hasSiblings || atMargin
+	mayFollowCut := hasSiblings || progress.atMargin
 	c.mayFollowCut = mayFollowCut
 
 	inside = item(c)

@@ -199,6 +199,9 @@ func (g *gardener) value(s style, depth int) sample {
 		return text().encoded(quote).within(pick(g, stringTemplates...))
 	case 3:
 		encode := pick(g, b64, func(text string) string { return b64(gz(text)) })
+		if depth > 2 { // More gzip would pass maxLayers.
+			encode = b64
+		}
 		return text().encoded(encode).within(pick(g, base64Templates...))
 	case 4:
 		known := []func() sample{
