@@ -91,8 +91,7 @@ func (r *azureRecord) columns() iter.Seq2[string, jsonindex.Value] {
 	return func(yield func(string, jsonindex.Value) bool) {
 		for _, object := range [...]jsonindex.Value{r.top, memberStructure(r.top, "AdditionalFields")} {
 			for name, v := range object.Members() {
-				// The Azure CLI prints a null as None.
-				if hasValue(v) && v.Raw() != `"None"` && !yield(withoutTypeSuffix(name), v) {
+				if hasValue(v) && !yield(withoutTypeSuffix(name), v) {
 					return
 				}
 			}

@@ -52,10 +52,10 @@ func structure(v jsonindex.Value) string {
 	return v.Raw()
 }
 
-// hasValue is false for null, for the empty string, and for the string that Wazuh makes of a null.
+// hasValue is false for null, for the empty string, and for the strings that Wazuh and the Azure CLI make of a null.
 func hasValue(v jsonindex.Value) bool {
 	raw := v.Raw()
-	return v.Exists() && raw != `""` && raw != `"null"`
+	return v.Exists() && raw != `""` && raw != `"null"` && raw != `"None"`
 }
 
 // member returns the value of the first of the names that v has, in whatever case.

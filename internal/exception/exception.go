@@ -23,9 +23,9 @@ type Exception struct {
 	Principal strictyaml.List `yaml:"principal"`
 	Origin    strictyaml.List `yaml:"origin"`
 	// Action is in any case, and may have its service and a colon before it.
-	Action  strictyaml.List `yaml:"action"`
-	Object  strictyaml.List `yaml:"object"`
-	Account strictyaml.List `yaml:"account"`
+	Action  strictyaml.FilledList `yaml:"action"`
+	Object  strictyaml.FilledList `yaml:"object"`
+	Account strictyaml.List       `yaml:"account"`
 	// Address holds IP addresses, and ranges in CIDR form.
 	Address strictyaml.List `yaml:"address"`
 	Reason  string          `yaml:"reason"`
@@ -49,7 +49,7 @@ func (x *Exception) Prepare(number int) (err error) {
 	if reason == "" {
 		return errors.New("it needs a reason")
 	}
-	conditions := slices.Concat(x.Rule, x.Principal, x.Origin, x.Action, x.Object, x.Account, x.Address)
+	conditions := slices.Concat[[]string](x.Rule, x.Principal, x.Origin, x.Action, x.Object, x.Account, x.Address)
 	if len(conditions) == 0 {
 		return errors.New("it needs at least one of rule, principal, origin, action, object, account and address")
 	}
@@ -78,7 +78,11 @@ func (x *Exception) Prepare(number int) (err error) {
 	return nil
 }
 
-func (x *Exception) preparePatterns() (err error) {
+func (x *Exception) preparePatterns() error {
+	actions, err := plainActions(x.Action)
+	if err != nil {
+		return fmt.Errorf("action: %w", err)
+	}
 	for _, condition := range [...]struct {
 		key      string
 		written  []string
@@ -86,7 +90,7 @@ func (x *Exception) preparePatterns() (err error) {
 	}{
 		{key: "principal", written: x.Principal, compiled: &x.principal},
 		{key: "origin", written: x.Origin, compiled: &x.origin},
-		{key: "action", written: x.Action, compiled: &x.action},
+		{key: "action", written: actions, compiled: &x.action},
 		{key: "object", written: x.Object, compiled: &x.object},
 	} {
 		*condition.compiled, err = newPattern(condition.written)
@@ -95,6 +99,19 @@ func (x *Exception) preparePatterns() (err error) {
 		}
 	}
 	return nil
+}
+
+// plainActions spells actions as events do. CloudTrail's eventSource may stand for the service.
+func plainActions(written []string) ([]string, error) {
+	var actions []string
+	for _, action := range written {
+		if strings.Contains(action, ",") {
+			return nil, fmt.Errorf("%q has a comma; write a list as [A, B], or * for a comma in a name", action)
+		}
+		action = strings.TrimSpace(action)
+		actions = append(actions, strings.Replace(action, ".amazonaws.com:", ":", 1))
+	}
+	return actions, nil
 }
 
 // parseRange takes a single address as the range that holds only it.

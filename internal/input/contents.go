@@ -32,6 +32,12 @@ func contentOf(name string, v jsonindex.Value) content {
 	return content{text: v.Text(), name: name, encoding: encodingOf(name)}
 }
 
+// repeats reports whether c is the other content again, perhaps after a prefix such as syslog's.
+func (c content) repeats(other content) bool {
+	prefix, ends := strings.CutSuffix(c.text, other.text)
+	return ends && !strings.Contains(prefix, "{")
+}
+
 // A contentSearch finds the members of an envelope, known or not, that plainly hold records.
 type contentSearch struct {
 	reader *Reader
@@ -119,12 +125,32 @@ func (r *Reader) textHoldsRecords(name string, v jsonindex.Value, depth int) boo
 	if encodingOf(name) == base64Text {
 		return startsEncodedLog(v.Text())
 	}
-	if depth == 0 || !startsLikeJSON(v) {
+	if depth == 0 {
 		return false
+	}
+	if !startsLikeJSON(v) {
+		return hasPieceOfRecord(v)
 	}
 	var parser jsonindex.Parser
 	first, _, err := parser.Parse(v.Text())
-	return err == nil && r.holdsRecords("", first, depth-1)
+	if err != nil {
+		return hasPieceOfRecord(v)
+	}
+	return r.holdsRecords("", first, depth-1)
+}
+
+// hasPieceOfRecord reports whether a string that is no JSON holds a record which is cut, or has text before it.
+func hasPieceOfRecord(text jsonindex.Value) bool {
+	_, object, hasObject := strings.Cut(text.Raw(), "{")
+	if !hasObject {
+		return false
+	}
+	for name := range strings.SplitSeq(object, `\"`) {
+		if isRecordsOwn(name) || name == "operationName" {
+			return true
+		}
+	}
+	return false
 }
 
 // startsEncodedLog reports whether text starts as base64 of JSON or gzip does.
@@ -172,7 +198,7 @@ func (r *Reader) readContents(contents []content) {
 		defer func() { r.copies = nil }()
 	}
 	for i, next := range contents {
-		if i > 0 && next.text == contents[0].text {
+		if i > 0 && next.repeats(contents[0]) {
 			continue
 		}
 		if r.copies != nil {

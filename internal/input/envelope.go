@@ -1,6 +1,7 @@
 package input
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -36,6 +37,7 @@ func isList(outer, key string) bool {
 		"receivedMessages", // Pub/Sub pull
 		"items",            // Google Workspace Reports API
 		"value",            // Azure Monitor and Graph pages
+		"Results",          // Invoke-AzOperationalInsightsQuery
 		"results":          // Splunk
 		return true
 	}
@@ -159,10 +161,35 @@ func nonEvent(v jsonindex.Value) (what string, ok bool) {
 			return known.what, true
 		}
 	}
-	if isSplunkNotice(v) {
+	endsExport := v.Get("lastrow").Exists() && len(v.Raw()) < maxSplunkEndBytes
+	if endsExport || (isSplunkNotice(v) && !warnsOfGaps(v)) {
 		return "Splunk message", true
 	}
 	return "", false
+}
+
+// maxSplunkEndBytes has room for the object that ends an export, but not for one that holds a result too.
+const maxSplunkEndBytes = 64
+
+// gapWords are how Splunk warns that a search has left results out.
+var gapWords = regexp.MustCompile(`(?i)incomplete|partial|premature|truncat|finalized|timed? ?out`)
+
+func warnsOfGaps(notice jsonindex.Value) bool {
+	return notice.Get("type").Text() == "WARN" && gapWords.MatchString(notice.Get("text").Text())
+}
+
+// saysIncomplete reports whether a member of a query's result says that records are missing from it.
+func saysIncomplete(name string, v jsonindex.Value) bool {
+	switch name {
+	case "error": // Log Analytics
+		return v.Get("code").Text() == "PartialError"
+	case "timed_out", "terminated_early": // Elasticsearch
+		return v.Text() == "true"
+	case "_shards":
+		failed := v.Get("failed").Text()
+		return failed != "" && failed != "0"
+	}
+	return false
 }
 
 // isSplunkNotice recognises what Splunk says about a search that worked, beside its results.
@@ -178,6 +205,8 @@ func isSplunkNotice(v jsonindex.Value) bool {
 	}
 	return true
 }
+
+const incompleteCause = "the search says that this result is incomplete; query a shorter time"
 
 const athenaCause = "Athena and CloudTrail Lake results are not supported, as their struct text is ambiguous; " +
 	"scan the trail's own JSON files"

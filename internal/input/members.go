@@ -119,8 +119,8 @@ func (r *Reader) wholeMember(e *streamedEnvelope, name string, v jsonindex.Value
 	case name == rowsMember && v.Kind() == jsonindex.Array:
 		r.looseRows(&e.table)
 		e.table.earlyRows = v.Raw()
-	case name == "error" && v.Get("code").Text() == "PartialError":
-		r.reject("Log Analytics says that this result is incomplete; query a shorter time", v.Raw())
+	case saysIncomplete(name, v):
+		r.reject(incompleteCause, v.Raw())
 	case namesColumns(name) && e.table.setColumns(v):
 		r.earlyRows(&e.table)
 	default:

@@ -42,6 +42,10 @@ func (r *Reader) nonRecord(v jsonindex.Value, mapErr error) {
 		r.skip(what)
 		return
 	}
+	if isSplunkNotice(v) {
+		r.reject(incompleteCause, v.Raw())
+		return
+	}
 	if name := v.Get("field").Text(); name != "" && v.Get("value").Exists() {
 		r.insightsField(name, v)
 		return

@@ -97,7 +97,7 @@ func recoveries() []recovery {
 		{
 			name: "a partial result",
 			text: fmt.Sprintf(table, "["+quote(a)+",1]", `,"error":{"code":"PartialError"}`),
-			want: "a|f:1, record 2: Log Analytics says",
+			want: "a|f:1, record 2: the search says",
 		},
 		{
 			name: "an aggregated event",

@@ -1,6 +1,7 @@
 package secret
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -114,8 +115,14 @@ func isSecretVariable(name string) bool {
 // isLabel reports whether a member of this name may be the label of a pair, also in a flattened "env[0].name".
 func isLabel(name string) bool { return isOneOf(name[len(scopeOf(name)):], labelNames) }
 
-// isSecretLabel reports whether a pair with this label holds a secret. An action such as sts:GetSessionToken is none.
-func isSecretLabel(label string) bool { return Named(label) && !strings.Contains(label, ":") }
+// notASetting fits an action such as sts:GetSessionToken, an ARN, a type such as AWS::KMS::Key, and a text of JSON.
+var notASetting = regexp.MustCompile(`^[a-z0-9-]+:[A-Z][a-z]+[A-Z]|^arn:|::|":`)
+
+// isSecretLabel reports whether a pair with this label holds a secret. Labels are variables in whatever case.
+func isSecretLabel(label string) bool {
+	named := Named(label) || (strings.Contains(label, "_") && isSecretVariable(strings.ToUpper(label)))
+	return named && !notASetting.MatchString(label)
+}
 
 // isPairValue reports whether a member of this name may be the value of a pair.
 func isPairValue(name string) bool { return hasEnding(name, "value") || hasEnding(name, "values") }

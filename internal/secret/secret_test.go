@@ -134,6 +134,13 @@ var wholeTexts = []masking{
 		want: `{"policy":"%7B%22a%22%3A%22pwd%3D%27REDACTED%22%2C%22Action%22%3A%22%2A%22%7D"}`,
 	},
 	{
+		name: "a label may be a section's setting or in lower case, but is no action",
+		text: `[{"name":"Mail:Password","value":"a"},{"name":"openai_key","value":"b"},` +
+			`{"name":"sts:GetSessionToken","value":"c"}]`,
+		want: `[{"name":"Mail:Password","value":"REDACTED"},{"name":"openai_key","value":"REDACTED"},` +
+			`{"name":"sts:GetSessionToken","value":"c"}]`,
+	},
+	{
 		name: "depth hides nothing",
 		text: strings.Repeat("[", 300) + `{"pwd":12,"token":"x"}` + strings.Repeat("]", 300),
 		want: strings.Repeat("[", 300) + `{"pwd":"REDACTED","token":"REDACTED"}` + strings.Repeat("]", 300),

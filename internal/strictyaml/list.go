@@ -2,6 +2,8 @@ package strictyaml
 
 import (
 	"errors"
+	"reflect"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 )
@@ -32,4 +34,18 @@ func (l *List) UnmarshalYAML(node *yaml.Node) error {
 		}
 	}
 	return nil
+}
+
+// A FilledList is a List whose key may be left out, but not left blank.
+type FilledList List
+
+// UnmarshalYAML is that of a List.
+func (l *FilledList) UnmarshalYAML(node *yaml.Node) error { return (*List)(l).UnmarshalYAML(node) }
+
+func isList(t reflect.Type) bool {
+	return t == reflect.TypeFor[List]() || t == reflect.TypeFor[FilledList]()
+}
+
+func isBlank(node *yaml.Node) bool {
+	return node.Tag == nullTag || (node.Kind == yaml.ScalarNode && strings.TrimSpace(node.Value) == "")
 }

@@ -106,10 +106,12 @@ func check(node *yaml.Node, t reflect.Type, name string) error {
 	}
 	kind := t.Kind()
 	switch {
+	case t == reflect.TypeFor[FilledList]() && isBlank(node):
+		return errorAt(node, "%s is blank; give it a value, or remove it", name)
 	case node.Tag == nullTag || kind == reflect.Interface:
 		KeepIDs(node)
 		return nil
-	case t == reflect.TypeFor[List](): // It checks itself, in the trial below.
+	case isList(t): // It checks itself, in the trial below.
 	case kind == reflect.Slice && node.Kind == yaml.SequenceNode:
 		return checkItems(node, t.Elem(), name)
 	case (kind == reflect.Struct || kind == reflect.Map) && node.Kind == yaml.MappingNode:
@@ -179,7 +181,7 @@ func describe(t reflect.Type) string {
 	switch t {
 	case reflect.TypeFor[time.Duration]():
 		return "a duration such as 15m"
-	case reflect.TypeFor[List]():
+	case reflect.TypeFor[List](), reflect.TypeFor[FilledList]():
 		return "one value or a list of them"
 	}
 	switch t.Kind() {

@@ -134,7 +134,7 @@ func (p *Planter) contain(record object) string {
 		flatten("aws.cloudtrail", record, flat)
 		return encode(flat)
 	case 2:
-		return encode(object{"aws": object{"cloudtrail": object{
+		return encode(object{"aws.cloudtrail": object{"flattened": object{
 			"request_parameters": encode(record["requestParameters"]),
 			"response_elements":  structText(record["responseElements"]),
 		}}})
