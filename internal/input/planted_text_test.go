@@ -114,7 +114,8 @@ func (g *gardener) record(format string) sample {
 	at := afterMark + g.IntN(len(s.text)-afterMark)
 	// A record that is cut inside a list of its own may be closed by the brackets
 	// around it. If a comma follows those, nothing tells it from a whole record.
-	mayBeClosed := slices.ContainsFunc([]string{",1]}", ",1]}}", "},1]}", "},1]}}"}, func(rest string) bool {
+	rests := []string{"]}", "]}}", ",1]}", ",1]}}", "},1]}", "},1]}}"}
+	mayBeClosed := slices.ContainsFunc(rests, func(rest string) bool {
 		return json.Valid([]byte(s.text[:at] + rest))
 	})
 	switch {
@@ -269,7 +270,7 @@ func (g *gardener) lines() []sample {
 			p.harmed = p.harmed || (p.fragile && damaged)
 			p.firstLine = lineCount + 1
 			p.lastLine = p.firstLine + strings.Count(line.text, "\n")
-			if s.separator == itemsAtMargin && strings.Contains(line.text, "\n") {
+			if s.separator == itemsAtMargin {
 				p.lastLine = math.MaxInt
 			}
 		})

@@ -34,6 +34,8 @@ func (c *cursor) skip(opening string) landing {
 	start := c.offset
 	trusted := opening == trustBrackets
 	var nest nesting
+	// Text that starts no value has no brackets of its own, and ends where a sibling follows.
+	isWord := c.text != "" && strings.IndexByte(`{[",`, c.text[0]) < 0
 	// The value before may be of another kind than this one and its siblings.
 	own, hasOwn := openingOf(c.text)
 	if !hasOwn || trusted || own[0] != opening[0] {
@@ -60,6 +62,10 @@ func (c *cursor) skip(opening string) landing {
 					c.advance(i)
 					return atSibling
 				}
+			}
+			if isWord && b == ',' && nest == (nesting{}) && startsSibling(text[i:]) {
+				c.advance(i)
+				return atSibling
 			}
 			if b == '{' && !trusted && startsName(text[i+1:]) {
 				nest.inString = false // The string that seemed open has lost its end.
