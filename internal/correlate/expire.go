@@ -6,12 +6,8 @@ import (
 	"time"
 )
 
-const (
-	// grace is how long a stream keeps a burst after its end, for late events and replays.
-	grace = 24 * time.Hour
-	// sweepInterval is how much event time passes between two looks at every window.
-	sweepInterval = time.Hour
-)
+// sweepInterval is how much event time passes between two looks at every window.
+const sweepInterval = time.Hour
 
 // The memory that a window, a piece of evidence, and an occurrence or phase take beside their text.
 const (
@@ -36,9 +32,9 @@ func (t *StreamTable) measure(w *window) {
 	w.tracked.bytes = size
 }
 
-// Expire drops the bursts that ended well before the clock. If the rest take more
+// Expire drops the bursts that ended more than grace before the clock. If the rest take more
 // than maxBytes, it evicts the oldest, and returns how many. Call Changes first.
-func (t *StreamTable) Expire(clock time.Time, maxBytes int) (evicted int) {
+func (t *StreamTable) Expire(clock time.Time, grace time.Duration, maxBytes int) (evicted int) {
 	t.clock = clock
 	full := t.bytes > maxBytes
 	if !full && clock.Sub(t.swept).Abs() < sweepInterval {

@@ -16,6 +16,8 @@ import (
 	"github.com/tracewarden/tracewarden/rules"
 )
 
+const grace = 24 * time.Hour
+
 // reopen returns a table that is restored from changes, which stand for the store.
 func reopen(t *testing.T, set *rules.Set, changes state.Changes) *StreamTable {
 	t.Helper()
@@ -151,10 +153,10 @@ func TestExpiryFreesAllMemoryAndEntries(t *testing.T) {
 	table := NewStreamTable(set, changes)
 	addAll(table, randomMatches(rand.New(rand.NewPCG(1, 0)), rule, 400, 10))
 	end := morning.Add(19*time.Minute + grace)
-	if evicted := table.Expire(end, math.MaxInt); evicted > 0 || table.Size() == 0 {
+	if evicted := table.Expire(end, grace, math.MaxInt); evicted > 0 || table.Size() == 0 {
 		t.Fatal("the burst went before its time")
 	}
-	evicted := table.Expire(end.Add(sweepInterval), math.MaxInt)
+	evicted := table.Expire(end.Add(sweepInterval), grace, math.MaxInt)
 	if _, holdsAny := table.Earliest(); evicted > 0 || holdsAny || table.Size() != 0 || entries(changes) > 0 {
 		t.Errorf("%d evicted; %d bytes and %d entries are left", evicted, table.Size(), entries(changes))
 	}
@@ -168,7 +170,7 @@ func TestAFullTableEvictsTheOldest(t *testing.T) {
 		m.Position = int64(i)
 	}
 	addAll(table, all)
-	evicted := table.Expire(morning, table.Size()-1)
+	evicted := table.Expire(morning, grace, table.Size()-1)
 	if position, _ := table.Earliest(); evicted != 1 || position != 1 {
 		t.Errorf("%d evicted, and the earliest is %d", evicted, position)
 	}

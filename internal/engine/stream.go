@@ -10,6 +10,9 @@ import (
 	"github.com/tracewarden/tracewarden/internal/state"
 )
 
+// Grace is how late a record may come.
+const Grace = 24 * time.Hour
+
 // A Budget divides a stream's memory, in bytes.
 type Budget struct {
 	Groups   int
@@ -29,9 +32,9 @@ type Keeper interface {
 	state.Owner
 	// Size returns its memory in bytes.
 	Size() int
-	// Expire drops what no event near the clock can need. If the rest takes more than
+	// Expire drops what no event up to grace before the clock can need. If the rest takes more than
 	// maxBytes, it evicts some, and returns how many. It is called after every batch.
-	Expire(clock time.Time, maxBytes int) (evicted int)
+	Expire(clock time.Time, grace time.Duration, maxBytes int) (evicted int)
 }
 
 type budgetedKeeper struct {
@@ -117,7 +120,7 @@ func (s *Stream) advance(ready func(*Waiter) bool) ([]*correlate.Group, []correl
 
 	clock := s.attributor.Clock()
 	for _, k := range s.keepers {
-		s.evicted += k.Expire(clock, k.maxBytes)
+		s.evicted += k.Expire(clock, Grace, k.maxBytes)
 	}
 	if !clock.Equal(s.savedClock) {
 		s.savedClock = clock
@@ -182,6 +185,6 @@ func (c storedClock) Restore(_ state.Key, value []byte) error {
 	s.savedClock = saved
 	s.attributor.clock = clock{now: saved, confirmed: true}
 	s.attributor.horizon = saved.Add(-s.options.Lateness)
-	s.graph.Expire(saved, s.options.Budget.Sessions) // So the facts that follow count as learned at this time.
+	s.graph.Expire(saved, Grace, s.options.Budget.Sessions) // So the facts that follow count as learned at this time.
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tracewarden/tracewarden/internal/alert"
 	"github.com/tracewarden/tracewarden/internal/correlate"
+	"github.com/tracewarden/tracewarden/internal/engine"
 	"github.com/tracewarden/tracewarden/internal/sink"
 	"github.com/tracewarden/tracewarden/normalize"
 	"github.com/tracewarden/tracewarden/rules"
@@ -109,7 +110,7 @@ func (w *Worker) expireWindows(partitions owned[*matchPartition]) {
 	size := 0
 	for _, p := range partitions {
 		table := p.state.table
-		evicted := table.Expire(p.state.watermark, w.budget.Groups/len(partitions))
+		evicted := table.Expire(p.state.watermark, engine.Grace, w.budget.Groups/len(partitions))
 		w.metrics.evicted.Add(float64(evicted + table.Dropped()))
 		size += table.Size()
 	}

@@ -168,7 +168,7 @@ func (e *evaluation) release(partitions owned[*inputPartition]) {
 	}
 	e.pauseOnly(tooFarAhead)
 
-	evicted := e.graph.Expire(all.watermark, e.budget.Sessions)
+	evicted := e.graph.Expire(all.watermark, engine.Grace, e.budget.Sessions)
 	e.metrics.evicted.Add(float64(evicted))
 	e.metrics.waiting.Set(float64(waiting))
 	e.metrics.state.WithLabelValues("waiting").Set(float64(waitingBytes))

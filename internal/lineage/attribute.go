@@ -63,6 +63,8 @@ type Verdict struct {
 	Settled bool
 	// Awaits, if it is set, is the access key whose grant could settle it. It may share the event's memory.
 	Awaits string
+	// Watch has, in a stream, the links under which a new fact could change it. It is empty if Settled is set.
+	Watch []Link
 	// Superseded means that the caller's account has a fuller record of the same call, which stands for both.
 	Superseded bool
 }
@@ -75,29 +77,38 @@ func (g *Graph) Attribute(e *normalize.Event) Verdict {
 	}
 	g.mu.RLock()
 	defer g.mu.RUnlock()
-	g.settleRootSession(e)
+	s := search{graph: g}
+	verdict := s.attribute(e)
+	if !verdict.Settled {
+		verdict.Watch = s.consulted
+	}
+	return verdict
+}
+
+func (s *search) attribute(e *normalize.Event) Verdict {
+	s.settleRootSession(e)
 	switch {
 	case needsLogin(e):
-		e.Principal.MFA = g.loginMFA(&e.Principal, e.Time)
+		e.Principal.MFA = s.loginMFA(&e.Principal, e.Time)
 		return Verdict{} // A later login may be on its way.
 	case needsName(e):
-		e.Principal.Name = g.nameOf(e.Principal.ID)
+		e.Principal.Name = s.nameOf(e.Principal.ID)
 		return Verdict{Settled: e.Principal.Name != ""}
 	case !isVagueCopy(e):
-		verdict := g.attributeSession(e)
-		if g.addUpstream(e) {
+		verdict := s.attributeSession(e)
+		if s.addUpstream(e) {
 			verdict.Settled = false // The other cloud's records may be on their way.
 		}
 		return verdict
-	case g.hasFullerCopy(e):
+	case s.hasFullerCopy(e):
 		return Verdict{Settled: true, Superseded: true}
 	}
 	return Verdict{Awaits: e.Target.AccessKeyID}
 }
 
 // hasFullerCopy reports whether the caller's account has logged the grant that e is a vague copy of.
-func (g *Graph) hasFullerCopy(e *normalize.Event) bool {
-	copies, _ := g.find(nil, keyLink(e.Target.AccessKeyID))
+func (s *search) hasFullerCopy(e *normalize.Event) bool {
+	copies, _ := s.find(nil, keyLink(e.Target.AccessKeyID))
 	for i := range copies {
 		c := &copies[i]
 		named := c.Principal.Kind != normalize.KindAccount
@@ -108,8 +119,8 @@ func (g *Graph) hasFullerCopy(e *normalize.Event) bool {
 	return false
 }
 
-func (g *Graph) attributeSession(e *normalize.Event) Verdict {
-	w := g.walkUp(e)
+func (s *search) attributeSession(e *normalize.Event) Verdict {
+	w := s.walkUp(e)
 	first := &e.Principal
 	if len(w.hops) > 0 {
 		slices.Reverse(w.hops)
@@ -123,7 +134,7 @@ func (g *Graph) attributeSession(e *normalize.Event) Verdict {
 			e.Gap = w.gap // The walk knows why it found no grant.
 		}
 	}
-	return Verdict{Settled: w.settled && first.Kind != normalize.KindAccount, Awaits: w.lastKey}
+	return Verdict{Settled: w.settled, Awaits: w.lastKey}
 }
 
 // GapBefore returns the gap that a chain has if it starts at a principal, or "".

@@ -52,13 +52,13 @@ func mayBeRootSession(e *normalize.Event) bool {
 	return e.Principal.Kind == normalize.KindRoot && cannotSay(e, awsexport.Role)
 }
 
-// settleRootSession makes such a principal a session, if its key was granted as one. It requires the lock.
-func (g *Graph) settleRootSession(e *normalize.Event) {
+// settleRootSession makes such a principal a session, if its key was granted as one.
+func (s *search) settleRootSession(e *normalize.Event) {
 	if !mayBeRootSession(e) || !usable(e.Principal.AccessKeyID) {
 		return
 	}
 	p := &e.Principal
-	grants, _ := g.find(nil, keyLink(p.AccessKeyID))
+	grants, _ := s.find(nil, keyLink(p.AccessKeyID))
 	for i := range grants {
 		if target := &grants[i].Target; target.Role == p.Name && target.Account == p.Account {
 			p.Kind = normalize.KindAssumed

@@ -36,7 +36,7 @@ type filedFact struct {
 type Graph struct {
 	mu    sync.RWMutex
 	seed  maphash.Seed
-	index map[uint64][]*filedFact // by the hash of a link
+	index map[Link][]*filedFact
 
 	// keyFacts counts the facts about who made a key that were ever added.
 	keyFacts int
@@ -46,7 +46,7 @@ type Graph struct {
 
 // NewGraph returns an empty graph for input that ends. For a stream, see [NewStreamGraph].
 func NewGraph() *Graph {
-	return &Graph{seed: maphash.MakeSeed(), index: map[uint64][]*filedFact{}}
+	return &Graph{seed: maphash.MakeSeed(), index: map[Link][]*filedFact{}}
 }
 
 // Learn keeps a copy of what the event proves about sessions.
@@ -81,7 +81,7 @@ func (g *Graph) add(fact *cloud.Fact, number uint64) {
 	var filed *filedFact
 	changed := false
 	for _, l := range links {
-		key := maphash.Comparable(g.seed, l)
+		key := g.hash(l)
 		facts := g.index[key]
 		switch i := slices.IndexFunc(facts, same); {
 		case i >= 0:
@@ -96,6 +96,7 @@ func (g *Graph) add(fact *cloud.Fact, number uint64) {
 				filed = &filedFact{packed: eventcodec.Packed(packed), id: id, until: until}
 			}
 			g.index[key] = append(facts, filed)
+			g.noteLink(key)
 			changed = true
 		}
 	}
@@ -115,7 +116,7 @@ type candidate struct {
 
 // find appends the facts under a link. If there are too many to tell apart, ok is false. It requires the lock.
 func (g *Graph) find(found []candidate, l link) (_ []candidate, ok bool) {
-	facts := g.index[maphash.Comparable(g.seed, l)]
+	facts := g.index[g.hash(l)]
 	if len(facts) > maxCandidates {
 		return found, false
 	}

@@ -9,11 +9,11 @@ import (
 
 func needsLogin(e *normalize.Event) bool { return cloud.Of(e.Cloud).NeedsLogin(e) }
 
-// loginMFA returns the MFA state of the user's latest login before a time. It requires the lock.
-func (g *Graph) loginMFA(p *normalize.Principal, at time.Time) normalize.MFA {
+// loginMFA returns the MFA state of the user's latest login before a time.
+func (s *search) loginMFA(p *normalize.Principal, at time.Time) normalize.MFA {
 	oldest := at.Add(-loginReach)
 	for l := loginLink(p, at); l.slot >= slotOf(oldest, time.Hour); l.slot-- {
-		logins, ok := g.find(nil, l)
+		logins, ok := s.find(nil, l)
 		if !ok {
 			break
 		}

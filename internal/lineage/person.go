@@ -11,27 +11,27 @@ func needsName(e *normalize.Event) bool {
 	return p.Kind == normalize.KindSSO && p.Role == "" && p.Name == "" && p.ID != ""
 }
 
-// personOf returns the user for whom a session acts, named if any record names them. It requires the lock.
-func (g *Graph) personOf(session *normalize.Principal) normalize.Principal {
+// personOf returns the user for whom a session acts, named if any record names them.
+func (s *search) personOf(session *normalize.Principal) normalize.Principal {
 	person := cloud.PersonOf(session)
 	if person.Name == "" {
-		person.Name = g.nameOf(person.ID)
+		person.Name = s.nameOf(person.ID)
 	}
 	return person
 }
 
-// nameOf returns the name of the single sign-on user with an id, or "". It requires the lock.
-func (g *Graph) nameOf(id string) string {
+// nameOf returns the name of the single sign-on user with an id, or "".
+func (s *search) nameOf(id string) string {
 	isPerson := func(f *cloud.Fact) bool { return f.Principal.Kind == normalize.KindSSO }
-	if seen := g.findUser(id, isPerson); seen != nil {
+	if seen := s.findUser(id, isPerson); seen != nil {
 		return seen.Principal.Name
 	}
 	return ""
 }
 
-// findUser returns the fullest sighting of an id among those that fit, or nil. It requires the lock.
-func (g *Graph) findUser(id string, fits func(*cloud.Fact) bool) *candidate {
-	found, _ := g.find(nil, userLink(id))
+// findUser returns the fullest sighting of an id among those that fit, or nil.
+func (s *search) findUser(id string, fits func(*cloud.Fact) bool) *candidate {
+	found, _ := s.find(nil, userLink(id))
 	found = keepFitting(found, fits)
 	if len(found) == 0 {
 		return nil

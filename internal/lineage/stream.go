@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	// grace is how long a stream keeps a fact after its session's end, for late events and replays.
-	grace = 24 * time.Hour
+	// rejudging is how long after its arrival an event may be judged again, and so needs its facts.
+	rejudging = 24 * time.Hour
 	// sweepInterval is how much event time passes between two looks at every fact.
 	sweepInterval = time.Hour
 	// factOverhead is the memory that a fact takes beside its text.
@@ -37,6 +37,9 @@ type tracking struct {
 	clock    int64  // the stream's event time, in seconds
 	swept    int64  // the clock when Expire last looked at every fact
 	bytes    int
+
+	watched  bool   // NewLinks has been called
+	newLinks []Link // since its last call
 }
 
 // NewStreamGraph returns a graph that reports what it learns, and notes in changes what it takes
@@ -77,6 +80,24 @@ func (g *Graph) Fresh() []FreshFact {
 	return fresh
 }
 
+// NewLinks returns the links under which a new fact was filed, by Learn or TakeIn,
+// since the last call. They are noted only from the first call on.
+func (g *Graph) NewLinks() []Link {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	links := g.stream.newLinks
+	g.stream.newLinks = nil
+	g.stream.watched = true
+	return links
+}
+
+// noteLink requires the lock.
+func (g *Graph) noteLink(l Link) {
+	if g.stream != nil && g.stream.watched {
+		g.stream.newLinks = append(g.stream.newLinks, l)
+	}
+}
+
 // TakeIn adds a fact that was stored or sent under a number, which must not be 0.
 // It returns the access key that the fact explains, if there is one.
 func (g *Graph) TakeIn(number uint64, packed eventcodec.Packed) (accessKey string, err error) {
@@ -104,9 +125,9 @@ func (g *Graph) Size() int {
 	return g.stream.bytes
 }
 
-// Expire drops the facts of sessions that ended well before the clock, unless a live session descends
+// Expire drops the facts that no event up to grace before the clock can need, unless a live session descends
 // from them. If the rest take more than maxBytes, it evicts those that end first, and returns how many.
-func (g *Graph) Expire(clock time.Time, maxBytes int) (evicted int) {
+func (g *Graph) Expire(clock time.Time, grace time.Duration, maxBytes int) (evicted int) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	t := g.stream
@@ -116,7 +137,7 @@ func (g *Graph) Expire(clock time.Time, maxBytes int) (evicted int) {
 	}
 	t.swept = t.clock
 
-	live := g.liveSince(clock.Add(-grace).Unix())
+	live := g.liveSince(clock.Add(-grace - rejudging).Unix())
 	room := maxBytes / 10 * 9 // Some is left over, so that the next batch does not sweep again.
 	lastEndFirst := func(a, b *filedFact) int { return cmp.Compare(b.until, a.until) }
 	t.bytes = 0
@@ -159,7 +180,8 @@ func (g *Graph) parentOf(fact *normalize.Event, room *[]candidate) *filedFact {
 	if !hasGrant(fact) {
 		return nil
 	}
-	if found := g.grantOf(fact, room); found.grant != nil {
+	s := search{graph: g}
+	if found := s.grantOf(fact, room); found.grant != nil {
 		return found.grant.filed
 	}
 	return nil

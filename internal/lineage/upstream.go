@@ -35,8 +35,8 @@ func strangerOf(cloudName string, p *normalize.Principal) (cloud.Stranger, bool)
 }
 
 // addUpstream sets an attributed event's Upstream, and reports whether
-// its actor is from another cloud, found there or not. It requires the lock.
-func (g *Graph) addUpstream(e *normalize.Event) bool {
+// its actor is from another cloud, found there or not.
+func (s *search) addUpstream(e *normalize.Event) bool {
 	actor := eventfield.Actor(e)
 	stranger, ok := strangerOf(e.Cloud, actor)
 	if !ok {
@@ -51,13 +51,13 @@ func (g *Graph) addUpstream(e *normalize.Event) bool {
 	home := normalize.Event{Cloud: stranger.Cloud, Time: arrived, Principal: stranger.Principal}
 	crossing := normalize.Hop{Link: byName, To: cloud.SessionOf(actor)}
 	if stranger.Principal.URN != "" {
-		g.findSessionByName(&home)
+		s.findSessionByName(&home)
 	} else {
-		if found := g.findIdentity(&home); !found {
+		if found := s.findIdentity(&home); !found {
 			return true
 		}
 		crossing.Link = bySubject
-		g.findTokenMaker(&home)
+		s.findTokenMaker(&home)
 	}
 	crossing.From = home.Principal
 	crossing.MFA = home.Principal.MFA
@@ -71,12 +71,12 @@ func (g *Graph) addUpstream(e *normalize.Event) bool {
 }
 
 // findSessionByName gives a session that is known only by its URN the chain of the latest grant that could be its own.
-func (g *Graph) findSessionByName(home *normalize.Event) {
+func (s *search) findSessionByName(home *normalize.Event) {
 	isLive := func(f *cloud.Fact) bool {
 		end := cmp.Or(f.Target.Expires, f.Time.Add(longestRoleSession))
 		return f.Kind() == cloud.Grant && home.Time.Before(end.Add(visitAfterExpiry))
 	}
-	grant := g.latestByName(home.Principal.URN, home.Time, longestRoleSession+visitAfterExpiry, isLive)
+	grant := s.latestByName(home.Principal.URN, home.Time, longestRoleSession+visitAfterExpiry, isLive)
 	if grant == nil {
 		return
 	}
@@ -84,15 +84,15 @@ func (g *Graph) findSessionByName(home *normalize.Event) {
 	home.Time = grant.Time
 	home.Principal.AccessKeyID = grant.Target.AccessKeyID
 	home.Principal.SessionCreated = grant.Time
-	g.attributeSession(home)
+	s.attributeSession(home)
 }
 
 // findIdentity completes a principal that is known only by its id, and reports whether its cloud's logs show it.
-func (g *Graph) findIdentity(home *normalize.Event) bool {
+func (s *search) findIdentity(home *normalize.Event) bool {
 	isAtHome := func(f *cloud.Fact) bool {
 		return f.Cloud == home.Cloud && agree(f.Principal.Account, home.Principal.Account)
 	}
-	seen := g.findUser(home.Principal.ID, isAtHome)
+	seen := s.findUser(home.Principal.ID, isAtHome)
 	if seen != nil {
 		home.Principal = seen.Principal
 	}
@@ -101,13 +101,13 @@ func (g *Graph) findIdentity(home *normalize.Event) bool {
 
 // findTokenMaker gives an identity the chain of whoever had a token made for it shortly before.
 // A machine gets its own tokens with no such record, so the match is only likely.
-func (g *Graph) findTokenMaker(home *normalize.Event) {
+func (s *search) findTokenMaker(home *normalize.Event) {
 	isToken := func(f *cloud.Fact) bool { return f.Kind() == cloud.Token }
-	token := g.latestByName(home.Principal.Name, home.Time, tokenLife, isToken)
+	token := s.latestByName(home.Principal.Name, home.Time, tokenLife, isToken)
 	if token == nil {
 		return
 	}
-	g.attributeSession(&token.Event)
+	s.attributeSession(&token.Event)
 	hop := hopOf(&token.Fact, byName)
 	hop.MFA = hop.From.MFA
 	hop.Proof = ProofLikely
@@ -116,13 +116,13 @@ func (g *Graph) findTokenMaker(home *normalize.Event) {
 
 // latestByName returns the latest fitting fact under a name within
 // a span before a time. If several callers have one, it returns nil.
-func (g *Graph) latestByName(name string, at time.Time, span time.Duration, fits func(*cloud.Fact) bool) *candidate {
+func (s *search) latestByName(name string, at time.Time, span time.Duration, fits func(*cloud.Fact) bool) *candidate {
 	from := at.Add(-span)
 	to := at.Add(clockSkew)
 	var found []candidate
 	for l := nameLink(name, from); l.slot <= slotOf(to, time.Hour); l.slot++ {
 		var ok bool
-		found, ok = g.find(found, l)
+		found, ok = s.find(found, l)
 		if !ok {
 			return nil
 		}

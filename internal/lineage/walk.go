@@ -32,32 +32,31 @@ type walkRoom struct {
 
 var rooms = sync.Pool{New: func() any { return new(walkRoom) }}
 
-// walkUp requires the lock.
-func (g *Graph) walkUp(e *normalize.Event) walk {
+func (s *search) walkUp(e *normalize.Event) walk {
 	room := rooms.Get().(*walkRoom)
 	defer rooms.Put(room)
-	w := g.walkIn(room, e)
+	w := s.walkIn(room, e)
 	room.hops = w.hops
 	w.hops = slices.Clone(w.hops) // Hops are large, so they are allocated once, when their number is known.
 	return w
 }
 
-func (g *Graph) walkIn(room *walkRoom, e *normalize.Event) walk {
+func (s *search) walkIn(room *walkRoom, e *normalize.Event) walk {
 	w := walk{hops: room.hops[:0], gap: GapMissing, settled: true}
 	// A circle is found by coming back to a landmark, which moves on at each power of two.
 	var landmark *filedFact
 	for hasGrant(e) {
-		found := g.grantOf(e, &room.facts[len(w.hops)%2])
+		consultedBefore := len(s.consulted)
+		found := s.grantOf(e, &room.facts[len(w.hops)%2])
 		w.lastKey = e.Principal.AccessKeyID
-		if found.by != byKey { // Only a key is unique: another grant could still make the other links ambiguous.
+		if found.isFinal() {
+			s.consulted = s.consulted[:consultedBefore]
+		} else {
 			w.settled = false
 		}
 		if found.grant == nil {
 			w.gap = found.gap
 			break
-		}
-		if mayLackCaller(&found.grant.Fact) { // The original record may be on its way.
-			w.settled = false
 		}
 		if found.grant.filed == landmark {
 			return walk{gap: GapCircular}
@@ -70,7 +69,7 @@ func (g *Graph) walkIn(room *walkRoom, e *normalize.Event) walk {
 			// The session's own record says better who that user is.
 			hop := &w.hops[len(w.hops)-1]
 			hop.Link = byOnBehalfOf
-			hop.From = g.personOf(&e.Principal)
+			hop.From = s.personOf(&e.Principal)
 			return w
 		}
 		e = &found.grant.Event
@@ -82,7 +81,7 @@ func (g *Graph) walkIn(room *walkRoom, e *normalize.Event) walk {
 		w.hops = append(w.hops, normalize.Hop{
 			Time: session.SessionCreated,
 			Link: byOnBehalfOf,
-			From: g.personOf(session),
+			From: s.personOf(session),
 			To:   cloud.SessionOf(session),
 		})
 	}
@@ -128,8 +127,14 @@ type finding struct {
 	gap   string
 }
 
-// grantOf looks for the grant of the event's session. The grant lives in room. It requires the lock.
-func (g *Graph) grantOf(e *normalize.Event, room *[]candidate) finding {
+// isFinal reports whether no fact still to come should change the finding. Only a key is unique: another grant
+// could make the other links ambiguous. And a fuller record of the grant may be on its way.
+func (f *finding) isFinal() bool {
+	return f.by == byKey && !mayLackCaller(&f.grant.Fact) && f.grant.Principal.Kind != normalize.KindAccount
+}
+
+// grantOf looks for the grant of the event's session. The grant lives in room.
+func (s *search) grantOf(e *normalize.Event, room *[]candidate) finding {
 	var buffer [maxLookups]lookup
 	lookups := appendLookups(buffer[:0], e)
 	for i := range lookups {
@@ -137,7 +142,7 @@ func (g *Graph) grantOf(e *normalize.Event, room *[]candidate) finding {
 		found := (*room)[:0]
 		for _, l := range links {
 			var ok bool
-			found, ok = g.find(found, l)
+			found, ok = s.find(found, l)
 			if !ok {
 				return finding{gap: GapAmbiguous}
 			}

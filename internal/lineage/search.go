@@ -1,0 +1,23 @@
+package lineage
+
+import "hash/maphash"
+
+// A Link is the hash of something that facts are filed under. It means nothing to another graph.
+type Link uint64
+
+func (g *Graph) hash(l link) Link { return Link(maphash.Comparable(g.seed, l)) }
+
+// A search is the lookups that attribute one event. The graph's lock must be held while it lasts.
+type search struct {
+	graph *Graph
+	// consulted is kept only in a stream. It has the links under which a new fact could change the result.
+	consulted []Link
+}
+
+// find is [Graph.find], and notes the link.
+func (s *search) find(found []candidate, l link) (_ []candidate, ok bool) {
+	if s.graph.stream != nil {
+		s.consulted = append(s.consulted, s.graph.hash(l))
+	}
+	return s.graph.find(found, l)
+}
