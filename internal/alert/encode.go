@@ -41,7 +41,7 @@ func (a *Alert) WriteLine(out *bytes.Buffer) {
 func Documents(groups []*correlate.Group, withdrawn []correlate.Withdrawal) []sink.Document {
 	docs := make([]sink.Document, len(withdrawn)+len(groups))
 	for i, w := range withdrawn {
-		docs[i] = sink.Document{ID: w.ID, Time: w.Slot, Withdrawn: true}
+		docs[i] = sink.Document{ID: w.ID, Time: w.Slot, Version: w.Revision, Withdrawn: true}
 	}
 	alerts := docs[len(withdrawn):]
 	workers := min(runtime.GOMAXPROCS(0), len(groups))

@@ -1,7 +1,6 @@
 package correlate
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 	"time"
@@ -44,15 +43,20 @@ func (w *window) joins(next *window) bool {
 	switch {
 	case w == nil || next == nil || next.slot != w.slot+1:
 		return false
+	case w.count == 0 || next.count == 0: // Its matches were taken back.
+		return false
 	case w.series.correlated():
 		return next.First.Sub(w.Last) <= w.series.rule.Group.Within
 	}
 	return w.sharedWithNext > 0
 }
 
-func (s *series) bursts() []burst {
+func (s *series) bursts() []burst { return s.burstsIn(slices.Sorted(maps.Keys(s.windows))) }
+
+// burstsIn takes the slots of whole rows of windows, in order.
+func (s *series) burstsIn(slots []int64) []burst {
 	var bursts []burst
-	for _, slot := range slices.Sorted(maps.Keys(s.windows)) {
+	for _, slot := range slots {
 		w := s.windows[slot]
 		last := len(bursts) - 1
 		if w.previous().joins(w) && len(bursts[last]) < maxBurstWindows {
@@ -84,26 +88,21 @@ func (w *window) burstStart() *window {
 	return w.series.windows[w.slot-sinceCut]
 }
 
-// group returns nil if the burst does not meet its rule's threshold, or is below the minimum severity.
+// group returns nil if the burst is empty, does not meet its rule's threshold, or is below the minimum severity.
 func (b burst) group() *Group {
 	start := b[0]
 	rule := start.series.rule
-	count := start.count
-	for i := 1; i < len(b); i++ {
-		count += b[i].count - b[i-1].sharedWithNext
+	totals, alerts := b.totals()
+	if !alerts {
+		return nil
 	}
-	distinct := 0
-	if start.series.correlated() {
-		all, own := b.occurrences()
-		if !meets(&rule.Group, all) {
-			return nil
-		}
-		count = countDifferent(own, operationOf)
-		if rule.Group.Distinct > 0 {
-			distinct = countDifferent(own, valueOf)
-		}
+	g := &Group{
+		ID:       start.alertID(),
+		Rule:     rule,
+		Slot:     start.startTime(),
+		Count:    totals.operations,
+		Distinct: totals.values,
 	}
-	g := &Group{ID: start.alertID(), Rule: rule, Slot: start.startTime(), Count: count, Distinct: distinct}
 	for _, w := range b {
 		g.merge(rule, &w.summary)
 	}
@@ -111,43 +110,39 @@ func (b burst) group() *Group {
 	if g.Severity < rule.MinSeverity {
 		return nil
 	}
-	g.Revision = int64(b.records(count))<<detailBits | int64(min(g.detail(), 1<<detailBits-1))
+	usual := int64(totals.records)<<detailBits | int64(min(g.detail(), 1<<detailBits-1))
+	g.Revision = max(usual, b.leastRevision())
 	return g
 }
 
-// occurrences returns the burst's own occurrences, in order of time. If the burst starts at
-// a cut, all has those of the window before it in front, since a threshold can be met across the cut.
-func (b burst) occurrences() (all, own []occurrence) {
-	if before := b[0].previous(); before.joins(b[0]) {
-		all = slices.Clone(before.occurrences)
-	}
-	beforeCut := len(all)
+// totals are how many different things a burst has.
+type totals struct {
+	operations int
+	values     int // that the rule counts
+	// records is more than operations only if one has several phases. Those can lie in different windows.
+	records int
+}
+
+// totals also reports whether the burst has enough for an alert.
+func (b burst) totals() (sum totals, enough bool) {
 	for _, w := range b {
-		all = append(all, w.occurrences...)
+		sum.records += w.phases.further
 	}
-	slices.SortFunc(all, func(a, b occurrence) int { return cmp.Compare(a.time, b.time) })
-	return all, all[beforeCut:]
-}
-
-// records returns how many different records the burst has, given the number of its operations.
-// The two differ only if an operation has several phases.
-func (b burst) records(operations int) int {
-	if len(b) == 1 {
-		return operations + b[0].phases.further
+	if !b[0].series.correlated() {
+		for i, w := range b {
+			sum.records += w.count
+			sum.operations += w.count
+			if i > 0 {
+				sum.operations -= b[i-1].sharedWithNext
+			}
+		}
+		return sum, sum.operations > 0
 	}
-	records := 0
-	for _, w := range b { // An operation's phases can lie in different windows.
-		records += w.operations() + w.phases.further
-	}
-	return records
-}
-
-// operations returns how many different operations the window has.
-func (w *window) operations() int {
-	if w.series.correlated() {
-		return countDifferent(w.occurrences, operationOf)
-	}
-	return w.count
+	t := b.tally()
+	sum.operations = len(t.operations)
+	sum.values = len(t.values)
+	sum.records += len(t.operations) + len(t.repeats)
+	return sum, t.met()
 }
 
 // detail measures how much the group says. It grows when a fuller copy of a record comes.

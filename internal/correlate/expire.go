@@ -20,6 +20,15 @@ const (
 func (t *StreamTable) Size() int { return t.bytes }
 
 func (t *StreamTable) measure(w *window) {
+	size := w.size() + occurrenceOverhead*w.tracked.tally.size()
+	if open := w.tracked.open; open != nil {
+		size += open.final.size() + open.bytes
+	}
+	t.bytes += size - w.tracked.bytes
+	w.tracked.bytes = size
+}
+
+func (w *window) size() int {
 	size := windowOverhead + len(w.series.name)
 	size += occurrenceOverhead * (len(w.seen) + len(w.occurrences) + w.phases.size())
 	for _, e := range w.allEvidence() {
@@ -28,12 +37,11 @@ func (t *StreamTable) measure(w *window) {
 	for _, text := range slices.Concat(w.Users, w.Addresses, w.Actions) {
 		size += len(text)
 	}
-	t.bytes += size - w.tracked.bytes
-	w.tracked.bytes = size
+	return size
 }
 
-// Expire drops the bursts that ended more than grace before the clock. If the rest take more
-// than maxBytes, it evicts the oldest, and returns how many. Call Changes first.
+// Expire drops the bursts that ended more than grace before the clock. If the rest take more than maxBytes, it gives up
+// taking matches back, and then evicts the oldest bursts. It returns how often it did either. Call Changes first.
 func (t *StreamTable) Expire(clock time.Time, grace time.Duration, maxBytes int) (evicted int) {
 	t.clock = clock
 	full := t.bytes > maxBytes
@@ -44,17 +52,37 @@ func (t *StreamTable) Expire(clock time.Time, grace time.Duration, maxBytes int)
 	if full {
 		maxBytes = maxBytes / 10 * 9 // Some room is left, so that the next batch does not sweep again.
 	}
-	for _, b := range t.oldestFirst() {
-		expired := clock.Sub(b.end) > grace
-		if !expired {
-			if t.bytes <= maxBytes {
-				break
-			}
-			evicted++
-		}
-		t.drop(b.windows)
+	bursts := t.oldestFirst()
+	for len(bursts) > 0 && clock.Sub(bursts[0].end) > grace {
+		t.drop(bursts[0].windows)
+		bursts = bursts[1:]
 	}
+	evicted = t.finalizeLargest(bursts, maxBytes)
+	for len(bursts) > 0 && t.bytes > maxBytes {
+		t.drop(bursts[0].windows)
+		bursts = bursts[1:]
+		evicted++
+	}
+	t.saveAll()
 	return evicted
+}
+
+// finalizeLargest finalizes the windows with the most open matches until the table fits, and returns how many.
+func (t *StreamTable) finalizeLargest(bursts []endedBurst, maxBytes int) (finalized int) {
+	var split []*window
+	for _, b := range bursts {
+		for _, w := range b.windows {
+			if w.tracked.open != nil {
+				split = append(split, w)
+			}
+		}
+	}
+	slices.SortStableFunc(split, func(a, b *window) int { return cmp.Compare(b.tracked.open.bytes, a.tracked.open.bytes) })
+	for finalized < len(split) && t.bytes > maxBytes {
+		t.finalize(split[finalized])
+		finalized++
+	}
+	return finalized
 }
 
 type endedBurst struct {
@@ -88,7 +116,9 @@ func (t *StreamTable) drop(windows []*window) {
 	for _, w := range windows {
 		t.forget(w)
 		t.bytes -= w.tracked.bytes
-		delete(t.dirty, w)
+		delete(t.changed, w)
+		delete(t.unsaved, w)
+		w.series.rewrites++
 		if before := w.previous(); before != nil {
 			before.sharedWithNext = 0
 		}

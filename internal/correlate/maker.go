@@ -62,7 +62,7 @@ func (t *StreamTable) noticeMakers() {
 		for _, w := range s.windows {
 			if !w.tracked.makerKnown && t.table.keyMaking(w.Evidence) != nil {
 				w.tracked.makerKnown = true
-				t.dirty[w] = struct{}{}
+				t.changed[w] = struct{}{}
 			}
 		}
 	}

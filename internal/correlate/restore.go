@@ -13,7 +13,7 @@ import (
 
 // Kinds implements [state.Owner].
 func (*StreamTable) Kinds() []state.Kind {
-	return []state.Kind{state.Window, state.Evidence, state.Occurrences, state.Phases}
+	return []state.Kind{state.Window, state.Evidence, state.Occurrences, state.Phases, state.Amendment}
 }
 
 // Restore implements [state.Owner]. If an entry's rule is gone or has windows of another length, it deletes the entry.
@@ -37,6 +37,8 @@ func (t *StreamTable) Restore(key state.Key, value []byte) error {
 		err = w.restoreOccurrences(value)
 	case state.Phases:
 		err = w.restorePhases(value)
+	case state.Amendment: // This kind comes last.
+		err = t.restoreAmendment(w, value)
 	}
 	t.measure(w)
 	return err
@@ -53,7 +55,13 @@ func (t *StreamTable) restoreWindow(number uint64, value []byte) error {
 		return nil
 	}
 	w := t.table.seriesOf(stored.Name, rule, stored.Note).window(stored.Slot)
-	w.tracked = &trackedWindow{number: number, touched: stored.Touched, restored: true}
+	w.tracked = &trackedWindow{
+		number:   number,
+		touched:  stored.Touched,
+		restored: true,
+		edits:    stored.Edits,
+		floor:    stored.Floor,
+	}
 	w.summary = summary{
 		First:     stored.First,
 		Last:      stored.Last,
@@ -112,16 +120,18 @@ func (w *window) restorePhases(part []byte) error {
 // version 1, or one from before its rule set severities. It adds a phase for the record that was
 // counted then, so that the next record still raises the revision.
 func (t *StreamTable) makeUpForLostPhase(w *window, op uint64) {
-	if _, known := w.phases.first[op]; known {
+	final := w.final()
+	if _, known := final.phases.first[op]; known {
 		return
 	}
-	_, counted := w.seen[op]
+	_, counted := final.seen[op]
 	if w.series.correlated() {
-		counted = slices.ContainsFunc(w.occurrences, func(o occurrence) bool { return o.op == op })
+		counted = slices.ContainsFunc(final.occurrences, func(o occurrence) bool { return o.op == op })
 	}
 	if counted {
 		lost := phase{op: op}
 		w.phases.insert(lost)
+		final.phases.insert(lost)
 		t.saveAddition(w, &addition{phase: lost, newPhase: true})
 	}
 }

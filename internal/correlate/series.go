@@ -24,6 +24,8 @@ type series struct {
 	// no alert, and only keep an event from being counted twice.
 	note    string
 	windows map[int64]*window // by slot
+	// rewrites counts the times that one of its windows has lost matches, or was dropped.
+	rewrites int
 }
 
 // correlated reports whether the series alerts on bursts, and not on each window.
@@ -49,7 +51,7 @@ func (s *series) window(slot int64) *window {
 
 // AppendSeriesName appends the name of the match's series. Alert ids are made from it, so it must not change.
 func (m *Match) AppendSeriesName(b []byte) []byte {
-	if m.seriesName != nil {
+	if m.seriesName != "" {
 		return append(b, m.seriesName...)
 	}
 	b = append(b, m.Rule.ID...)

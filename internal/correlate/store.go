@@ -12,6 +12,7 @@ import (
 
 // A window is stored in entries of bounded size, so that a match rewrites little: the window
 // itself, each piece of evidence, and its occurrences and phases in parts of itemsPerPart.
+// These are of its final matches. Each amendment has an entry too.
 // The keys of all these entries have the window's number.
 const itemsPerPart = 128
 
@@ -28,6 +29,8 @@ type storedWindow struct {
 	Users     []string      `json:"users,omitempty"`
 	Addresses []string      `json:"addresses,omitempty"`
 	Actions   []string      `json:"actions,omitempty"`
+	Edits     int64         `json:"edits,omitempty"`
+	Floor     int64         `json:"floor,omitempty"`
 }
 
 type storedEvidence struct {
@@ -74,6 +77,10 @@ func (w *trackedWindow) evidenceKey(part uint64) state.Key {
 	return state.Key{Kind: state.Evidence, Number: w.number, Part: part}
 }
 
+func (w *trackedWindow) amendmentKey(event uint64) state.Key {
+	return state.Key{Kind: state.Amendment, Number: w.number, Part: event}
+}
+
 // saveAddition stores a new occurrence and a new phase. The rest of the window waits for save.
 func (t *StreamTable) saveAddition(w *window, added *addition) {
 	if !t.changes.Kept() {
@@ -93,12 +100,21 @@ func (t *StreamTable) saveAddition(w *window, added *addition) {
 	}
 }
 
+func (t *StreamTable) saveAll() {
+	for w := range t.unsaved {
+		t.measure(w)
+		t.save(w)
+	}
+	t.unsaved = map[*window]struct{}{}
+}
+
 func (t *StreamTable) save(w *window) {
 	if !t.changes.Kept() {
 		return
 	}
 	t.saveEvidence(w)
 	s := w.series
+	final := w.final()
 	t.changes.PutJSON(w.tracked.key(state.Window), storedWindow{
 		Rule:      s.rule.ID,
 		Per:       s.rule.Group.Per,
@@ -106,19 +122,21 @@ func (t *StreamTable) save(w *window) {
 		Name:      []byte(s.name),
 		Note:      s.note,
 		Slot:      w.slot,
-		First:     w.First,
-		Last:      w.Last,
+		First:     final.First,
+		Last:      final.Last,
 		Touched:   w.tracked.touched,
-		Users:     w.Users,
-		Addresses: w.Addresses,
-		Actions:   w.Actions,
+		Users:     final.Users,
+		Addresses: final.Addresses,
+		Actions:   final.Actions,
+		Edits:     w.tracked.edits,
+		Floor:     w.tracked.floor,
 	})
 }
 
 // saveEvidence stores the evidence that is new, and deletes what it has displaced.
 func (t *StreamTable) saveEvidence(w *window) {
 	tracked := w.tracked
-	evidence := w.allEvidence()
+	evidence := w.final().allEvidence()
 	parts := make([]uint64, len(evidence))
 	for i, e := range evidence {
 		if e.part == 0 {
@@ -152,4 +170,9 @@ func (t *StreamTable) forget(w *window) {
 	}
 	tracked.occurrences.forget(t.changes, tracked.key(state.Occurrences))
 	tracked.phases.forget(t.changes, tracked.key(state.Phases))
+	if tracked.open != nil {
+		for event := range tracked.open.amendments {
+			t.changes.Delete(tracked.amendmentKey(event))
+		}
+	}
 }

@@ -10,12 +10,6 @@ import (
 	"github.com/tracewarden/tracewarden/rules"
 )
 
-// A Withdrawal says that an alert has become part of another, which began earlier.
-type Withdrawal struct {
-	ID   string
-	Slot time.Time
-}
-
 // A StreamTable is a table for input that does not end: it reports what has changed, lets
 // old windows expire, and can be stored. It is not safe for concurrent use.
 type StreamTable struct {
@@ -23,11 +17,14 @@ type StreamTable struct {
 	rules   *rules.Set
 	changes state.Changes
 
-	dirty     map[*window]struct{} // changed since the last call of Changes
-	withdrawn []Withdrawal
-	numbered  uint64             // the highest number that a window has had
-	restored  map[uint64]*window // by number, while the state is being opened
-	dropped   int                // windows whose rule has gone, since the last call of Dropped
+	// These are since the last call of Changes.
+	changed   map[*window]struct{}  // their alerts may read differently
+	unsaved   map[*window]struct{}  // they must be stored and measured again
+	withdrawn map[string]Withdrawal // by id
+
+	numbered uint64             // the highest number that a window has had
+	restored map[uint64]*window // by number, while the state is being opened
+	dropped  int                // windows whose rule has gone, since the last call of Dropped
 
 	keysLearned int // as of the last call of Changes
 
@@ -44,6 +41,11 @@ type trackedWindow struct {
 	bytes    int       // its memory, as last measured
 	restored bool      // it was stored by an earlier process
 
+	open  *openPart // nil if all of its matches are final
+	tally *tally    // of the large burst that starts here, or nil
+	edits int64     // the additions that have changed it
+	floor int64     // with the edits of its burst, the least revision of the alert that starts here; or 0
+
 	makerKnown bool // it was marked as changed since the making of a key in its evidence is known
 
 	evidenceParts []uint64 // the stored evidence
@@ -55,70 +57,84 @@ type trackedWindow struct {
 // NewStreamTable returns an empty table, which notes in changes what it takes to restore it.
 func NewStreamTable(set *rules.Set, changes state.Changes) *StreamTable {
 	return &StreamTable{
-		table:    NewTable(),
-		rules:    set,
-		changes:  changes,
-		dirty:    map[*window]struct{}{},
-		restored: map[uint64]*window{},
+		table:     NewTable(),
+		rules:     set,
+		changes:   changes,
+		changed:   map[*window]struct{}{},
+		unsaved:   map[*window]struct{}{},
+		withdrawn: map[string]Withdrawal{},
+		restored:  map[uint64]*window{},
 	}
 }
 
-// Add records a match, as [Table.Add] does.
+// Add records a match that will not be taken back, as [Table.Add] does.
 //
 // If the match joins the start of an alert to an earlier window, the alert is withdrawn.
 // This is decided match by match, so it does not depend on when Changes is called.
 func (t *StreamTable) Add(m *Match) {
 	var buffer [256]byte
 	s := t.table.seriesOf(m.AppendSeriesName(buffer[:0]), m.Rule, m.Note)
-	w := s.window(s.slotOf(m.Event.Time))
-	if w.tracked == nil {
-		t.numbered++
-		w.tracked = &trackedWindow{number: t.numbered, position: m.Position}
-	}
-
-	before := w.previous()
-	after := w.next()
-	empty := w.count == 0
-	wasStart := !empty && !before.joins(w)
-	afterWasStart := after != nil && (empty || !w.joins(after))
-
+	w := t.window(s, m.Event.Time, m.Position)
 	op := eventfield.Operation(m.Event)
 	if w.tracked.restored && m.mayHavePhases() && m.Note == "" {
 		t.makeUpForLostPhase(w, op)
 	}
-	added := t.table.addTo(w, m, op)
-	if !added.changed() {
-		return
-	}
-	t.saveAddition(w, &added)
-	t.dirty[w] = struct{}{}
-	w.tracked.touched = t.clock
-
-	// A window that has been joined can still be a start, if a long burst is cut just there.
-	if wasStart && before.joins(w) && w.burstStart() != w {
-		t.withdraw(w)
-	}
-	if afterWasStart && w.joins(after) && after.burstStart() != after {
-		t.withdraw(after)
+	added := t.show(w, m, op)
+	if w.tracked.open != nil {
+		t.addFinal(w, m, op)
+	} else {
+		t.saveAddition(w, &added)
 	}
 }
 
-func (t *StreamTable) withdraw(start *window) {
-	if g := burstFrom(start).group(); g != nil {
-		t.withdrawn = append(t.withdrawn, Withdrawal{ID: g.ID, Slot: g.Slot})
+// window returns the window of a time, which it adds if need be.
+func (t *StreamTable) window(s *series, at time.Time, position int64) *window {
+	w := s.window(s.slotOf(at))
+	if w.tracked == nil {
+		t.numbered++
+		w.tracked = &trackedWindow{number: t.numbered, position: position}
 	}
+	return w
+}
+
+// show adds a match to what a window reports.
+func (t *StreamTable) show(w *window, m *Match, op uint64) addition {
+	before := w.previous()
+	after := w.next()
+	wasFirst := w.count > 0 && !before.joins(w)
+	afterWasFirst := after != nil && !w.joins(after)
+
+	added := t.table.addTo(w, m, op)
+	if !added.changed() {
+		return added
+	}
+	w.tracked.edits++
+	t.changed[w] = struct{}{}
+	t.touch(w)
+	if wasFirst && before.joins(w) {
+		t.withdrawJoined(w)
+	}
+	if afterWasFirst && w.joins(after) {
+		t.withdrawJoined(after)
+	}
+	return added
+}
+
+// touch notes that a window must be stored again, and keeps it from expiring for a while.
+func (t *StreamTable) touch(w *window) {
+	t.unsaved[w] = struct{}{}
+	w.tracked.touched = t.clock
 }
 
 // Changes returns the groups that have changed since the last call, and the alerts that are withdrawn.
 func (t *StreamTable) Changes() (groups []*Group, withdrawn []Withdrawal) {
 	t.noticeMakers()
 	starts := map[*window]struct{}{}
-	for w := range t.dirty {
-		t.measure(w)
-		t.save(w)
-		if w.series.note == "" {
-			starts[w.burstStart()] = struct{}{}
+	for w := range t.changed {
+		if w.series.note != "" {
+			continue
 		}
+		starts[w.burstStart()] = struct{}{}
 		// If a long burst is cut after w, then w also counts toward the threshold of the next.
 		if next := w.next(); w.joins(next) {
 			starts[next.burstStart()] = struct{}{}
@@ -128,14 +144,13 @@ func (t *StreamTable) Changes() (groups []*Group, withdrawn []Withdrawal) {
 		if g := t.table.groupOf(burstFrom(start)); g != nil {
 			groups = append(groups, g)
 		}
+		t.measure(start) // It holds the burst's tally.
 	}
 	slices.SortFunc(groups, worstFirst)
-
-	withdrawn = t.withdrawn
-	t.withdrawn = nil
+	t.saveAll()
 	t.restored = nil
-	clear(t.dirty)
-	return groups, withdrawn
+	t.changed = map[*window]struct{}{} // A cleared map would stay as slow to go through as at its largest.
+	return groups, t.takeWithdrawals(groups)
 }
 
 // Notes returns how many distinct events were counted under each note.

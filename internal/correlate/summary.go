@@ -78,6 +78,18 @@ type summary struct {
 	Users, Addresses, Actions []string
 }
 
+func (s *summary) clone() summary {
+	return summary{
+		First:     s.First,
+		Last:      s.Last,
+		Evidence:  slices.Clone(s.Evidence),
+		worst:     slices.Clone(s.worst),
+		Users:     slices.Clone(s.Users),
+		Addresses: slices.Clone(s.Addresses),
+		Actions:   slices.Clone(s.Actions),
+	}
+}
+
 func (s *summary) relatedCount() int { return len(s.Users) + len(s.Addresses) + len(s.Actions) }
 
 // describe adds the match to the summary, and reports whether that now says more.

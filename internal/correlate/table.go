@@ -5,7 +5,8 @@
 // A rule with "within" is correlated: it reports each burst, which is a row of windows
 // with no long pause in it, if the burst meets its threshold.
 //
-// Adding a match to a window is a set union, so order and duplicates cannot change the result.
+// Adding a match to a window is a set union, so order and duplicates cannot change the result. A stream can
+// also take a match back, if it came in an [Amendment].
 package correlate
 
 import (
@@ -32,8 +33,9 @@ type Match struct {
 	// Position is where a stream can read the match again. It rises from match to match.
 	Position int64
 
-	// seriesName is set if another process made the match, and named its series.
-	seriesName []byte
+	// These are set in a match that was read from its wire form. The hash stands for Distinct.
+	seriesName   string
+	distinctHash uint64
 }
 
 // A Table holds the windows of all series. Add is safe for concurrent use; the other methods must not overlap with it.
@@ -80,8 +82,15 @@ func (t *Table) Add(m *Match) {
 // addTo adds a match to its window, and counts its note.
 func (t *Table) addTo(w *window, m *Match, op uint64) addition {
 	added := w.add(m, op)
-	if added.newOccurrence && m.Note != "" {
-		t.notes[m.Note] += 1 - added.neighbours // An operation counts once in a row of windows.
+	if !added.newOccurrence {
+		return added
+	}
+	neighbours := 0
+	if m.Event.SharedID != "" {
+		neighbours = w.share(op)
+	}
+	if m.Note != "" {
+		t.notes[m.Note] += 1 - neighbours // An operation counts once in a row of windows.
 	}
 	return added
 }

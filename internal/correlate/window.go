@@ -48,11 +48,9 @@ type window struct {
 type addition struct {
 	occurrence    occurrence
 	newOccurrence bool
-	// neighbours is how many of the two windows beside this one have the new occurrence's operation too.
-	neighbours int
-	phase      phase
-	newPhase   bool
-	newDetail  bool
+	phase         phase
+	newPhase      bool
+	newDetail     bool
 }
 
 // changed reports whether the window's alert may now read differently.
@@ -63,14 +61,11 @@ func (w *window) add(m *Match, op uint64) (added addition) {
 	added.occurrence.op = op
 	if w.series.correlated() {
 		added.occurrence.time = e.Time.UnixMicro()
-		added.occurrence.value = xxhash.Sum64String(m.Distinct)
+		added.occurrence.value = m.valueHash()
 		added.occurrence.step = xxhash.Sum64String(m.Step)
 	}
 	w.widen(e.Time, e.Time)
 	added.newOccurrence = w.insert(added.occurrence)
-	if added.newOccurrence && e.SharedID != "" {
-		added.neighbours = w.share(op)
-	}
 	if m.Note != "" {
 		return added
 	}
@@ -110,6 +105,23 @@ func (w *window) share(op uint64) (neighbours int) {
 		neighbours++
 	}
 	return neighbours
+}
+
+// recountShared sets sharedWithNext anew, in a window that may be nil.
+func (w *window) recountShared() {
+	if w == nil {
+		return
+	}
+	w.sharedWithNext = 0
+	next := w.next()
+	if next == nil {
+		return
+	}
+	for op := range w.seen {
+		if next.has(op) {
+			w.sharedWithNext++
+		}
+	}
 }
 
 // has reports whether the window, which may be nil, has counted an operation. It is false in a correlated series.

@@ -1,7 +1,6 @@
 package correlate
 
 import (
-	"bytes"
 	"encoding/binary"
 	"errors"
 	"strings"
@@ -25,10 +24,18 @@ var errMatchCutOff = errors.New("a match is cut off")
 
 // AppendWire appends what a table in another process needs of a match, beside its series' name and its severity.
 func (m *Match) AppendWire(b []byte) []byte {
-	b = binary.BigEndian.AppendUint64(b, xxhash.Sum64String(m.Distinct))
+	b = binary.BigEndian.AppendUint64(b, m.valueHash())
 	b = appendText(b, m.Step)
 	b = appendText(b, printable.Clip(m.Detail, MaxTextBytes))
 	return appendShown(b, m.Event)
+}
+
+// valueHash stands for the match's Distinct, since values are only told apart.
+func (m *Match) valueHash() uint64 {
+	if m.seriesName != "" {
+		return m.distinctHash
+	}
+	return xxhash.Sum64String(m.Distinct)
 }
 
 func appendText(b []byte, text string) []byte {
@@ -38,16 +45,23 @@ func appendText(b []byte, text string) []byte {
 
 // FromWire returns the match with that series' name and wire form. It unpacks the match's event into e.
 func FromWire(set *rules.Set, seriesName []byte, wire string, e *normalize.Event) (Match, error) {
-	id, _, _ := bytes.Cut(seriesName, []byte{0})
-	rule, err := set.Rule(string(id))
+	name := string(seriesName)
+	rule, err := ruleOf(set, name)
 	if err != nil {
 		return Match{}, err
 	}
+	return fromWire(rule, name, wire, e)
+}
+
+func ruleOf(set *rules.Set, seriesName string) (*rules.Rule, error) {
+	id, _, _ := strings.Cut(seriesName, "\x00")
+	return set.Rule(id)
+}
+
+func fromWire(rule *rules.Rule, seriesName, wire string, e *normalize.Event) (Match, error) {
 	if len(wire) < distinctHashBytes {
 		return Match{}, errMatchCutOff
 	}
-	// Values are only told apart, so the hash can stand in for one.
-	distinct := wire[:distinctHashBytes]
 	step, rest, err := cutText(wire[distinctHashBytes:])
 	if err != nil {
 		return Match{}, err
@@ -57,10 +71,11 @@ func FromWire(set *rules.Set, seriesName []byte, wire string, e *normalize.Event
 		return Match{}, err
 	}
 	m := Match{
-		Rule:       rule,
-		Match:      rules.Match{Distinct: distinct, Step: step, Detail: detail},
-		Event:      e,
-		seriesName: seriesName,
+		Rule:         rule,
+		Match:        rules.Match{Step: step, Detail: detail},
+		Event:        e,
+		seriesName:   seriesName,
+		distinctHash: binary.BigEndian.Uint64([]byte(wire[:distinctHashBytes])),
 	}
 	return m, eventcodec.Packed(rest).Unpack(e)
 }

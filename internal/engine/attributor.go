@@ -44,17 +44,20 @@ type AttributorOptions struct {
 	MaxBytes int
 	// Changes, if set, gets what it takes to restore the waiting events.
 	Changes state.Changes
-	// Matched gets each match. It must copy what it keeps.
+	// Matched gets each match that will not be taken back. It must copy what it keeps.
 	Matched func(*correlate.Match)
+	// Opened gets the first ruling on each event that stops waiting while a late record could still change it.
+	Opened func(*Ruling)
 }
 
 // An Attributor is the first half of a stream: it turns messages into matches, and holds each
 // event back until its attribution is settled or it is released. It is not safe for concurrent use.
 type Attributor struct {
 	worker
-	// Evicted counts the events that were judged early for lack of room.
-	Evicted int
+	// Hurried counts the events that were judged early for lack of room.
+	Hurried int
 
+	opened   func(*Ruling)
 	lateness time.Duration
 	maxBytes int
 	changes  state.Changes
@@ -77,6 +80,7 @@ type Attributor struct {
 func NewAttributor(o AttributorOptions) *Attributor {
 	return &Attributor{
 		worker:   newWorker(o.Workspace, o.Graph, o.Matched),
+		opened:   o.Opened,
 		lateness: o.Lateness,
 		maxBytes: o.MaxBytes,
 		changes:  o.Changes,
@@ -110,6 +114,9 @@ func (a *Attributor) Event(e *normalize.Event, at input.Place) {
 	a.judgeOrPark(e, at)
 }
 
+// Limit changes the cap on the waiting events' memory. It applies from the next event that waits.
+func (a *Attributor) Limit(maxBytes int) { a.maxBytes = maxBytes }
+
 // Clock returns the event time that the input has reached, or the zero time.
 func (a *Attributor) Clock() time.Time { return a.clock.time() }
 
@@ -130,7 +137,7 @@ func (a *Attributor) judgeOrPark(e *normalize.Event, at input.Place) {
 		a.waiting = a.waiting[1:]
 		if !oldest.judged {
 			a.judgeNow(oldest)
-			a.Evicted++
+			a.Hurried++
 		}
 	}
 }
@@ -181,8 +188,14 @@ func (a *Attributor) Wake(accessKey string) {
 // judgeNow judges a waiting event with what is known, settled or not.
 func (a *Attributor) judgeNow(w *Waiter) {
 	var e normalize.Event
-	at := w.event.unpackTrusted(&e)
-	a.attributeAndJudge(&e, at)
+	at, logged, _ := w.event.split() // It was packed here, or checked when it was restored.
+	logged.UnpackTrusted(&e)
+	verdict := a.graph.Attribute(&e)
+	if mayChange(verdict) {
+		a.opened(a.rule(logged, &e, at, verdict))
+	} else {
+		a.judge(&e, at, verdict)
+	}
 	a.dismiss(w)
 }
 

@@ -2,6 +2,7 @@
 //
 // The modes differ only in where an event waits for its session's grant, and in when groups are
 // reported. A [Batch] waits for the end of the input. A [Stream] waits for a while, in an [Attributor].
+// It then judges the event with what it knows, and keeps it in a [Docket], in case the grant still comes.
 package engine
 
 import (
@@ -25,6 +26,7 @@ type Options struct {
 	Reject func(input.Rejection)
 	// Observe, if set, receives every event after attribution, less the role's copy of a grant that
 	// the caller's account logged too. The event's request, raw record and resources may be gone.
+	// A stream passes an event again each time that a late record corrects its attribution.
 	// A batch's workers call it concurrently. It must copy what it keeps, as an [input.Handler] must.
 	Observe func(e *normalize.Event, at input.Place)
 }
@@ -99,6 +101,12 @@ func (w *worker) attributeAndJudge(e *normalize.Event, at input.Place) {
 
 // judge runs the rules on an attributed event, and passes their matches on.
 func (w *worker) judge(e *normalize.Event, at input.Place, verdict lineage.Verdict) {
+	w.judgeInto(e, at, verdict, w.matched)
+}
+
+func (w *worker) judgeInto(
+	e *normalize.Event, at input.Place, verdict lineage.Verdict, matched func(*correlate.Match),
+) {
 	if verdict.Superseded {
 		return
 	}
@@ -117,7 +125,7 @@ func (w *worker) judge(e *normalize.Event, at input.Place, verdict lineage.Verdi
 				m.Note = silenced
 			}
 			w.match = correlate.Match{Rule: result.Rule, Match: m, Event: e, At: at}
-			w.matched(&w.match)
+			matched(&w.match)
 		}
 	}
 }

@@ -10,31 +10,34 @@ import (
 	"github.com/tracewarden/tracewarden/internal/state"
 )
 
-// Grace is how late a record may come.
-const Grace = 24 * time.Hour
-
 // A Budget divides a stream's memory, in bytes.
 type Budget struct {
 	Groups   int
 	Sessions int
 	Waiting  int
+	Open     int
 }
 
 // NewBudget divides that many megabytes.
 func NewBudget(megabytes int) Budget {
-	bytes := megabytes << 20
-	return Budget{Groups: bytes / 2, Sessions: bytes / 4, Waiting: bytes / 4}
+	eighth := megabytes << 20 / 8
+	return Budget{Groups: 3 * eighth, Sessions: 2 * eighth, Waiting: eighth, Open: 2 * eighth}
 }
 
-// A Keeper is something that a stream remembers, stores, and forgets as its event time goes on.
+// An Expirer is something that a stream forgets as its event time goes on.
+type Expirer interface {
+	// Size returns its memory in bytes.
+	Size() int
+	// Expire drops what no event up to grace before the clock can need. If the rest takes more
+	// than maxBytes, it evicts some, and returns how many. It is called after every batch.
+	Expire(clock time.Time, grace time.Duration, maxBytes int) (evicted int)
+}
+
+// A Keeper is something that a stream remembers, stores, and forgets.
 // The order and the duplicates of its input must not change what it holds.
 type Keeper interface {
 	state.Owner
-	// Size returns its memory in bytes.
-	Size() int
-	// Expire drops what no event up to grace before the clock can need. If the rest takes more than
-	// maxBytes, it evicts some, and returns how many. It is called after every batch.
-	Expire(clock time.Time, grace time.Duration, maxBytes int) (evicted int)
+	Expirer
 }
 
 type budgetedKeeper struct {
@@ -62,7 +65,9 @@ type Stream struct {
 	attributor *Attributor
 	graph      *lineage.Graph
 	groups     *correlate.StreamTable
+	docket     *Docket
 	keepers    []budgetedKeeper
+	pace       Pace
 
 	savedClock time.Time
 	evicted    int
@@ -75,11 +80,19 @@ func NewStream(o StreamOptions) *Stream {
 		workspace: NewWorkspace(o.Options),
 		graph:     lineage.NewStreamGraph(o.Changes),
 		groups:    correlate.NewStreamTable(o.Rules, o.Changes),
+		pace:      Pace{changes: o.Changes},
 	}
 	s.groups.UseKeys(s.graph)
+	s.docket = NewDocket(DocketOptions{
+		Workspace: s.workspace,
+		Graph:     s.graph,
+		Changes:   o.Changes,
+		Noted:     s.groups.Add,
+	})
 	s.keepers = []budgetedKeeper{
 		{Keeper: s.groups, maxBytes: o.Budget.Groups},
 		{Keeper: s.graph, maxBytes: o.Budget.Sessions},
+		{Keeper: s.docket, maxBytes: o.Budget.Open},
 	}
 	s.attributor = NewAttributor(AttributorOptions{
 		Workspace: s.workspace,
@@ -88,6 +101,7 @@ func NewStream(o StreamOptions) *Stream {
 		MaxBytes:  o.Budget.Waiting,
 		Changes:   o.Changes,
 		Matched:   s.groups.Add,
+		Opened:    s.file,
 	})
 	s.attributor.arrival = o.Opened
 	return s
@@ -98,35 +112,51 @@ func (s *Stream) Read(ctx context.Context, messages []input.Message, now time.Ti
 	s.attributor.Read(ctx, messages, now)
 }
 
-// Advance judges the events that have waited long enough, expires
-// old state, and returns what has changed since the last call.
+// Advance judges the events that have waited long enough, judges again those that a late
+// record has explained, expires old state, and returns what has changed since the last call.
 func (s *Stream) Advance(now time.Time) ([]*correlate.Group, []correlate.Withdrawal) {
 	clock := s.attributor.Clock()
 	lastArrivalDue := now.Add(-s.options.Lateness)
-	return s.advance(func(w *Waiter) bool { return clock.After(w.Due) || !w.Arrived.After(lastArrivalDue) })
+	return s.advance(now, func(w *Waiter) bool { return clock.After(w.Due) || !w.Arrived.After(lastArrivalDue) })
 }
 
-// Flush is Advance for the end of the input: it judges all events that wait.
-func (s *Stream) Flush() ([]*correlate.Group, []correlate.Withdrawal) {
-	return s.advance(func(*Waiter) bool { return true })
+// Flush is Advance for the end of the input: it judges all events that wait. More input may still correct them.
+func (s *Stream) Flush(now time.Time) ([]*correlate.Group, []correlate.Withdrawal) {
+	return s.advance(now, func(*Waiter) bool { return true })
 }
 
-func (s *Stream) advance(ready func(*Waiter) bool) ([]*correlate.Group, []correlate.Withdrawal) {
+func (s *Stream) advance(now time.Time, ready func(*Waiter) bool) ([]*correlate.Group, []correlate.Withdrawal) {
 	for _, fact := range s.graph.Fresh() {
 		s.attributor.Wake(fact.Key)
 	}
 	s.attributor.Release(ready)
+	s.correct(now)
 	groups, withdrawn := s.groups.Changes()
 
 	clock := s.attributor.Clock()
 	for _, k := range s.keepers {
-		s.evicted += k.Expire(clock, Grace, k.maxBytes)
+		s.evicted += s.pace.Expire(k, clock, now, k.maxBytes)
 	}
 	if !clock.Equal(s.savedClock) {
 		s.savedClock = clock
 		s.options.Changes.Put(state.Key{Kind: state.Clock}, []byte(clock.Format(time.RFC3339Nano)))
 	}
 	return groups, withdrawn
+}
+
+func (s *Stream) file(r *Ruling) { s.docket.File(r, Filing{}) }
+
+// correct judges open events again, and brings the windows up to date with all rulings.
+func (s *Stream) correct(now time.Time) {
+	s.docket.Wake(s.graph.NewLinks())
+	for _, r := range s.docket.Review(now) {
+		s.file(r)
+	}
+	s.attributor.Stats.Merge(&s.docket.Stats)
+	s.docket.Stats = Stats{}
+	for series, amendments := range s.docket.Amendments() {
+		_ = s.groups.Amend(series, 0, amendments) // If the series' rule is gone, so are its windows.
+	}
 }
 
 // Use changes the rules and exceptions. A series carries on if its rule does, with windows of the same length.
@@ -147,10 +177,16 @@ func (s *Stream) Waiting() int {
 	return events
 }
 
+// Open returns how many events a late record could still correct.
+func (s *Stream) Open() int { return s.docket.Len() }
+
+// Corrected counts the events that a late record has had judged again.
+func (s *Stream) Corrected() int { return s.docket.Corrected }
+
 // Evicted counts what was dropped or judged early, for lack of room or since its rule has gone.
 func (s *Stream) Evicted() int {
 	s.evicted += s.groups.Dropped()
-	return s.evicted + s.attributor.Evicted
+	return s.evicted + s.attributor.Hurried
 }
 
 // Size returns the state's memory in bytes.
@@ -164,7 +200,7 @@ func (s *Stream) Size() int {
 
 // Owners returns those who restore the stream's entries.
 func (s *Stream) Owners() []state.Owner {
-	owners := []state.Owner{storedClock{stream: s}, s.attributor}
+	owners := []state.Owner{storedClock{stream: s}, s.attributor, &s.pace}
 	for _, k := range s.keepers {
 		owners = append(owners, k)
 	}
@@ -185,6 +221,6 @@ func (c storedClock) Restore(_ state.Key, value []byte) error {
 	s.savedClock = saved
 	s.attributor.clock = clock{now: saved, confirmed: true}
 	s.attributor.horizon = saved.Add(-s.options.Lateness)
-	s.graph.Expire(saved, Grace, s.options.Budget.Sessions) // So the facts that follow count as learned at this time.
+	s.graph.Expire(saved, endless, s.options.Budget.Sessions) // So the facts that follow count as learned at this time.
 	return nil
 }

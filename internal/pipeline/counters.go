@@ -12,6 +12,8 @@ type Counters struct {
 	Late int
 	// Evicted counts what was dropped or judged early, for lack of room or since its rule has gone.
 	Evicted int
+	// Corrected counts the events that a late record has had judged again, and Open is those that one still could.
+	Corrected, Open int
 	// Raised counts alerts and withdrawals, each revision by itself.
 	Raised uint64
 	// RuleFailures is by rule id, and Notes by the note's text.
@@ -36,6 +38,8 @@ func (p *Pipeline) Counters() Counters {
 		Rejected:       stats.Rejected,
 		Late:           stats.Late,
 		Evicted:        p.stream.Evicted(),
+		Corrected:      p.stream.Corrected(),
+		Open:           p.stream.Open(),
 		Raised:         p.raised,
 		RuleFailures:   map[string]int{},
 		Notes:          p.stream.Notes(),

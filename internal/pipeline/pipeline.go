@@ -225,7 +225,7 @@ func (p *Pipeline) flush() error {
 	if p.stopped {
 		return ErrStopped
 	}
-	return p.commit(p.stream.Flush())
+	return p.commit(p.stream.Flush(time.Now()))
 }
 
 // commit moves the stream's alerts to the outbox, and stores the changes of both

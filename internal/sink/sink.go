@@ -20,8 +20,8 @@ type Document struct {
 	Version int64 `json:"version"`
 	// Body is a JSON object with an "event" object in it.
 	Body json.RawMessage `json:"body"`
-	// Withdrawn says that the alert no longer holds. It has no body, and its version is above those of the
-	// revisions that it withdraws, or is 0 if an earlier release made it. A still higher revision raises the alert again.
+	// Withdrawn says that the alert no longer holds. It has no body. Its version is above those of the revisions
+	// that it withdraws, or is 0 if an earlier release made it. A still higher revision raises the alert again.
 	Withdrawn bool `json:"withdrawn,omitempty"`
 }
 

@@ -15,6 +15,7 @@ type Kind byte
 // The kinds of entry.
 const (
 	Clock       Kind = 'a' // the stream's event time
+	PastClocks  Kind = 'b' // what that was in each of the last hours; since version 3
 	Window      Kind = 'c' // a window of a series of matches
 	Evidence    Kind = 'e' // one of a window's events
 	Fact        Kind = 'f' // a grant, a login or a user
@@ -22,6 +23,8 @@ const (
 	Outgoing    Kind = 'o' // an entry of the outbox
 	Phases      Kind = 'p' // some records of a window's long operations; since version 2
 	Sequence    Kind = 's' // the number of the outbox's latest entry
+	Amendment   Kind = 'u' // the matches of an open event in a window; since version 3
+	OpenEvent   Kind = 'v' // an event that may be judged again; since version 3
 	Waiting     Kind = 'w' // an event that waits for its grant
 )
 

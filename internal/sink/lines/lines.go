@@ -9,7 +9,9 @@ import (
 	"github.com/tracewarden/tracewarden/internal/sink"
 )
 
-// A Sink prints each alert on a line. A withdrawal is a line with only the id and tracewarden.withdrawn.
+const withdrawalForm = `{"event":{"id":%q},"tracewarden":{"revision":%d,"withdrawn":true}}`
+
+// A Sink prints each alert on a line. A withdrawal is a line with only the id, a revision and tracewarden.withdrawn.
 type Sink struct {
 	Out io.Writer
 }
@@ -19,7 +21,7 @@ func (s Sink) Write(_ context.Context, docs []sink.Document) []sink.Failure {
 	var text []byte
 	for _, d := range docs {
 		if d.Withdrawn {
-			text = fmt.Appendf(text, `{"event":{"id":%q},"tracewarden":{"withdrawn":true}}`, d.ID)
+			text = fmt.Appendf(text, withdrawalForm, d.ID, d.Version)
 		} else {
 			text = append(text, d.Body...)
 		}
