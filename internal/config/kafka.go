@@ -14,13 +14,15 @@ type Kafka struct {
 	DeadLetterTopic string `yaml:"dead_letter_topic"`
 	// SessionTimeout is how long a dead worker's partitions stay with it.
 	SessionTimeout time.Duration `yaml:"session_timeout"`
+	// Compression is that of what workers write: snappy, which is the default, gzip, lz4, zstd or none.
+	Compression string `yaml:"compression"`
 
-	// TLS is implied by any of the three files.
+	// TLS is implied by any of the three files, and by aws-msk-iam.
 	TLS      bool   `yaml:"tls"`
 	CAFile   string `yaml:"ca_file"`
 	CertFile string `yaml:"cert_file"`
 	KeyFile  string `yaml:"key_file"`
-	// SASL is plain, scram-sha-256 or scram-sha-512.
+	// SASL is plain, scram-sha-256, scram-sha-512 or aws-msk-iam.
 	SASL     string `yaml:"sasl"`
 	Username string `yaml:"username"`
 	// PasswordFile defaults to $TRACEWARDEN_KAFKA_PASSWORD.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/sasl"
@@ -15,16 +16,30 @@ import (
 	"github.com/tracewarden/tracewarden/internal/connect"
 )
 
-const passwordVariable = "TRACEWARDEN_KAFKA_PASSWORD"
+const (
+	passwordVariable = "TRACEWARDEN_KAFKA_PASSWORD"
+	// metadataMinAge is how long a client trusts what it knows of the topics, even after an error.
+	metadataMinAge = time.Second
+)
 
 // clientOptions are those that all of a worker's clients share.
 func clientOptions(c *config.Kafka) ([]kgo.Opt, error) {
 	if len(c.Brokers) == 0 || len(c.Topics) == 0 {
 		return nil, errors.New("give --brokers and --topic, or kafka.brokers and kafka.topics in the configuration")
 	}
-	options := []kgo.Opt{kgo.SeedBrokers(c.Brokers...), kgo.ClientID("tracewarden")}
+	codec, err := compression(c.Compression)
+	if err != nil {
+		return nil, err
+	}
+	options := []kgo.Opt{
+		kgo.SeedBrokers(c.Brokers...),
+		kgo.ClientID("tracewarden"),
+		kgo.MetadataMinAge(metadataMinAge),
+		kgo.ProducerBatchCompression(codec, kgo.NoCompression()),
+		kgo.MaxDecompressBatchBytes(maxBatchBytes),
+	}
 	files := connect.TLSFiles{CA: c.CAFile, Cert: c.CertFile, Key: c.KeyFile}
-	if c.TLS || files != (connect.TLSFiles{}) {
+	if c.TLS || strings.EqualFold(c.SASL, mskIAM) || files != (connect.TLSFiles{}) {
 		settings, err := connect.TLS(files)
 		if err != nil {
 			return nil, fmt.Errorf("kafka: %w", err)
@@ -44,7 +59,26 @@ func clientOptions(c *config.Kafka) ([]kgo.Opt, error) {
 	return append(options, kgo.SASL(mechanism)), nil
 }
 
+func compression(name string) (kgo.CompressionCodec, error) {
+	switch strings.ToLower(name) {
+	case "", "snappy":
+		return kgo.SnappyCompression(), nil
+	case "gzip":
+		return kgo.GzipCompression(), nil
+	case "lz4":
+		return kgo.Lz4Compression(), nil
+	case "zstd":
+		return kgo.ZstdCompression(), nil
+	case "none":
+		return kgo.NoCompression(), nil
+	}
+	return kgo.CompressionCodec{}, fmt.Errorf("kafka: compression is snappy, gzip, lz4, zstd or none, not %q", name)
+}
+
 func saslMechanism(c *config.Kafka) (sasl.Mechanism, error) {
+	if strings.EqualFold(c.SASL, mskIAM) {
+		return mskMechanism(c)
+	}
 	password, err := connect.Secret{Setting: "password_file", File: c.PasswordFile, Variable: passwordVariable}.Read()
 	if err != nil {
 		return nil, err
@@ -60,7 +94,7 @@ func saslMechanism(c *config.Kafka) (sasl.Mechanism, error) {
 	case "scram-sha-512":
 		return scram.Auth{User: c.Username, Pass: password}.AsSha512Mechanism(), nil
 	}
-	return nil, fmt.Errorf("sasl is plain, scram-sha-256 or scram-sha-512, not %q", c.SASL)
+	return nil, fmt.Errorf("sasl is plain, scram-sha-256, scram-sha-512 or %s, not %q", mskIAM, c.SASL)
 }
 
 // newClient returns a client with the shared options and some of its own.

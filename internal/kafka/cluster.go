@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/tracewarden/tracewarden/internal/eventcodec"
@@ -26,6 +27,7 @@ func (w *Worker) watchOffsets(ctx context.Context) error {
 		switch {
 		case err == nil:
 			w.cluster.noteSnapshot(snapshot)
+			w.health.set(problemOffline, "", snapshot.offline())
 		case !failing && ctx.Err() == nil:
 			w.log.Warn().Err(err).Msg("the brokers do not answer; trying on")
 		}
@@ -36,7 +38,7 @@ func (w *Worker) watchOffsets(ctx context.Context) error {
 }
 
 func (w *Worker) takeSnapshot(ctx context.Context) (*offsetSnapshot, error) {
-	topics := append([]string{w.topics.matches}, w.topics.inputs...)
+	topics := append([]string{w.topics.sessions, w.topics.matches}, w.topics.inputs...)
 	at := time.Now()
 	ends, err := w.admin.ListCommittedOffsets(ctx, topics...)
 	if err != nil {
@@ -47,6 +49,16 @@ func (w *Worker) takeSnapshot(ctx context.Context) (*offsetSnapshot, error) {
 		return nil, err
 	}
 	return &offsetSnapshot{at: at, starts: starts, ends: ends}, nil
+}
+
+// offline returns the error of a partition that the brokers know but do not serve, if there is one.
+func (s *offsetSnapshot) offline() (err error) {
+	s.ends.Each(func(end kadm.ListedOffset) {
+		if end.Err != nil && end.Partition >= 0 { // A missing topic has the partition -1.
+			err = fmt.Errorf("partition %d of %s: %w", end.Partition, end.Topic, end.Err)
+		}
+	})
+	return err
 }
 
 // followSessions takes in every worker's facts and progress, from the topic's start, until ctx is done.
@@ -60,17 +72,23 @@ func (w *Worker) followSessions(ctx context.Context) error {
 		return err
 	}
 	defer client.Close()
+	id := partitionID{Topic: w.topics.sessions, Partition: 0}
+	at := cursor{unplaced: true}
 	for ctx.Err() == nil {
-		fetches := client.PollFetches(ctx)
+		wait, cancel := context.WithTimeout(ctx, pollWait)
+		fetches := client.PollFetches(wait)
+		cancel()
 		if err := w.fetchError(fetches); err != nil {
 			return err
 		}
+		fetches.EachPartition(func(fetched kgo.FetchTopicPartition) { w.advance(id, &at, &fetched.FetchPartition) })
 		for r := range fetches.RecordsAll() {
 			if err := w.takeIn(r); err != nil {
-				w.metrics.dropped.Inc()
+				w.health.noteLoss(lossUnreadable, 1)
 				w.log.Error().Err(err).Int64("offset", r.Offset).Msg("a record of " + r.Topic + " is unreadable")
 			}
 		}
+		w.health.set(problemUnread, id.Topic, w.checkQuiet(id, &at))
 	}
 	return nil
 }

@@ -2,13 +2,19 @@ package kafka
 
 import (
 	"context"
+	"errors"
 	"time"
 
+	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
 )
 
-const commitInterval = time.Second
+const (
+	commitInterval = time.Second
+	// renewInterval is how often a position that has not moved is committed again, to keep its [bearings] current.
+	renewInterval = time.Minute
+)
 
 // A position is what is committed for a partition.
 type position struct {
@@ -21,21 +27,22 @@ type position struct {
 // position returns what to commit, once the results of all that was read are safe.
 func (p *ownedPartition[S]) position() position {
 	offset, needed := p.state.oldest()
-	if !needed {
+	if !needed || offset > p.next {
 		offset = p.next
 	}
 	return position{offset: offset, sent: max(p.next, p.sent)}
 }
 
-// uncommitted returns the positions that have moved since they were last committed.
+// uncommitted returns the positions that have moved since they were last committed, or are due to be renewed.
 func (partitions owned[S]) uncommitted() map[partitionID]position {
-	moved := map[partitionID]position{}
+	due := map[partitionID]position{}
 	for id, p := range partitions {
-		if now := p.position(); now != p.committed {
-			moved[id] = now
+		now := p.position()
+		if !p.unplaced && (now != p.committed || time.Since(p.committedAt) > renewInterval) {
+			due[id] = now
 		}
 	}
-	return moved
+	return due
 }
 
 // commitIfDue is commit, at most once in commitInterval.
@@ -51,6 +58,7 @@ func (c *consumer[S]) commit(ctx context.Context, partitions owned[S]) {
 	c.lastCommit = time.Now()
 	positions := partitions.uncommitted()
 	if len(positions) == 0 {
+		c.worker.health.set(problemCommits, c.group, nil)
 		return
 	}
 	offsets := map[string]map[int32]kgo.EpochOffset{}
@@ -65,24 +73,38 @@ func (c *consumer[S]) commit(ctx context.Context, partitions owned[S]) {
 		for _, t := range request.Topics {
 			for i, p := range t.Partitions {
 				id := partitionID{Topic: t.Topic, Partition: p.Partition}
-				t.Partitions[i].Metadata = new(encodeMetadata(positions[id].sent))
+				bearings := c.worker.bearings(c.topicIDs[id.Topic])
+				t.Partitions[i].Metadata = new(encodeMetadata(positions[id].sent) + bearings.encode())
 			}
 		}
 		return nil
 	}
 	noteResult := func(_ *kgo.Client, _ *kmsg.OffsetCommitRequest, response *kmsg.OffsetCommitResponse, err error) {
-		if err != nil {
-			c.worker.log.Warn().Err(err).Msg("committing offsets")
-			return
+		if err == nil {
+			err = partitions.noteCommitted(positions, response)
 		}
-		for _, t := range response.Topics {
-			for _, p := range t.Partitions {
-				id := partitionID{Topic: t.Topic, Partition: p.Partition}
-				if p.ErrorCode == 0 && partitions[id] != nil {
-					partitions[id].committed = positions[id]
-				}
+		if err != nil && !errors.Is(err, kerr.RebalanceInProgress) {
+			c.worker.log.Warn().Str("group", c.group).Err(err).Msg("committing offsets")
+		}
+		c.worker.health.set(problemCommits, c.group, err)
+	}
+	c.client.CommitOffsetsSync(kgo.PreCommitFnContext(ctx, addMetadata), offsets, noteResult)
+}
+
+// noteCommitted notes the positions that the brokers have stored, and returns the error of one that they have not.
+func (partitions owned[S]) noteCommitted(
+	positions map[partitionID]position, response *kmsg.OffsetCommitResponse,
+) (err error) {
+	for _, t := range response.Topics {
+		for _, answer := range t.Partitions {
+			id := partitionID{Topic: t.Topic, Partition: answer.Partition}
+			if answer.ErrorCode != 0 {
+				err = kerr.ErrorForCode(answer.ErrorCode)
+			} else if p := partitions[id]; p != nil {
+				p.committed = positions[id]
+				p.committedAt = time.Now()
 			}
 		}
 	}
-	c.client.CommitOffsetsSync(kgo.PreCommitFnContext(ctx, addMetadata), offsets, noteResult)
+	return err
 }

@@ -99,7 +99,7 @@ func (w *Worker) correlate(ctx, finishing context.Context) error {
 func (w *Worker) applyMatches(p *ownedPartition[*matchPartition], records []*kgo.Record) []sink.Document {
 	result := p.state.apply(w.rules.Load().Rules, records, p.sent)
 	if result.unusable > 0 {
-		w.metrics.dropped.Add(float64(result.unusable))
+		w.health.noteLoss(lossUnreadable, result.unusable)
 		w.log.Error().Err(result.cause).Msg("matches were dropped; do all workers have the same rules and release?")
 	}
 	return result.docs
@@ -111,7 +111,7 @@ func (w *Worker) expireWindows(partitions owned[*matchPartition]) {
 	for _, p := range partitions {
 		table := p.state.table
 		evicted := table.Expire(p.state.watermark, engine.Grace, w.budget.Groups/len(partitions))
-		w.metrics.evicted.Add(float64(evicted + table.Dropped()))
+		w.health.noteLoss(lossEvicted, evicted+table.Dropped())
 		size += table.Size()
 	}
 	w.groupBytes.Store(int64(size))

@@ -36,6 +36,7 @@ func (w *Worker) newDelivery(sinks []sink.Named, stdout Stdout) *delivery {
 			letter := encodeDeadLetter(w.topics.deadLetters, f.Err.Error(), nil, string(f.Document.Body))
 			d.deadLetters = append(d.deadLetters, letter)
 		}
+		w.health.noteLoss(lossRefused, len(failures))
 		return nil
 	}
 	for _, s := range sinks {
@@ -50,10 +51,10 @@ func (w *Worker) newDelivery(sinks []sink.Named, stdout Stdout) *delivery {
 		own = append(own, sink.Named{Name: "stdout", Sink: lines.Sink{Out: stdout.Out}})
 	}
 	if name := w.topics.alerts; name != "" {
-		own = append(own, sink.Named{Name: "the topic " + name, Sink: topic.Sink{Client: w.producer, Topic: name}})
+		own = append(own, sink.Named{Name: "the topic " + name, Sink: topic.Sink{Writer: w.writer, Topic: name}})
 	}
 	drop := func(failures []sink.Failure) error {
-		w.metrics.dropped.Add(float64(len(failures)))
+		w.health.noteLoss(lossUnwritable, len(failures))
 		return nil
 	}
 	for _, s := range own {
@@ -93,16 +94,29 @@ func (w *Worker) deliver(ctx context.Context, docs []sink.Document) error {
 	return nil
 }
 
-// produce returns once the brokers have the records. The client retries for as long as ctx lasts.
+// produce returns once the brokers have the records, in their order within each partition. The client retries for as
+// long as ctx lasts. A record that can never be written is dropped, since stopping would only meet it again.
 func (w *Worker) produce(ctx context.Context, records []*kgo.Record) error {
-	for _, result := range w.producer.ProduceSync(ctx, records...) {
-		switch r := result.Record; {
-		case errors.Is(result.Err, kerr.MessageTooLarge): // Stopping would only meet the same record again.
-			w.metrics.dropped.Inc()
+	failed := w.writer.Write(ctx, records)
+	if len(failed) == 0 {
+		return nil
+	}
+	var shortened []*kgo.Record
+	for _, r := range records {
+		err := failed[r]
+		isLetter := r.Topic == w.topics.deadLetters
+		switch {
+		case err == nil:
+		case isLetter && topic.TooLarge(err) && shortenDeadLetter(r):
+			shortened = append(shortened, r)
+		case topic.TooLarge(err):
+			w.health.noteLoss(lossUnwritable, 1)
 			w.log.Error().Str("topic", r.Topic).Int("bytes", len(r.Value)).Msg("a record is too large, and was dropped")
-		case result.Err != nil:
-			return fmt.Errorf("kafka: writing to %s: %w", r.Topic, result.Err)
+		case isLetter && errors.Is(err, kerr.InvalidRecord): // A compacted topic wants keys, which letters lack.
+			w.health.noteLossIn(r.Topic, lossUnwritable, 1)
+		default:
+			return fmt.Errorf("kafka: writing to %s: %w", r.Topic, err)
 		}
 	}
-	return nil
+	return w.produce(ctx, shortened)
 }

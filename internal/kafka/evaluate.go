@@ -11,7 +11,6 @@ import (
 	"github.com/tracewarden/tracewarden/internal/correlate"
 	"github.com/tracewarden/tracewarden/internal/engine"
 	"github.com/tracewarden/tracewarden/internal/input"
-	"github.com/tracewarden/tracewarden/internal/printable"
 )
 
 // progressInterval is how often a worker reports how far its input partitions have come.
@@ -34,6 +33,7 @@ type evaluation struct {
 	loaded    *engine.Options   // the rules that the workspace has
 
 	out       []*kgo.Record // what this round has yet to send
+	round     round
 	watermark time.Time
 	reported  time.Time // when progress was last sent
 
@@ -50,6 +50,7 @@ func (w *Worker) evaluate(ctx, finishing context.Context) error {
 		return err
 	}
 	e.consumer = c
+	e.round.sendEarly = func() error { return e.sendQueued(finishing) }
 	defer c.close(finishing)
 	for {
 		for w.delivery.stalled() && ctx.Err() == nil {
@@ -112,21 +113,6 @@ func (e *evaluation) read(
 	p.state.attributor.Read(ctx, messages, p.state.active)
 }
 
-// reject makes a dead letter of unreadable input, unless an earlier owner has.
-func (e *evaluation) reject(r input.Rejection) {
-	if r.Message < e.sent {
-		return
-	}
-	from := &inputPlace{
-		partitionID: e.reading,
-		Offset:      r.Message,
-		Member:      printable.Clip(r.Member(), maxCauseBytes),
-		Line:        r.Line,
-		Record:      r.Record,
-	}
-	e.out = append(e.out, encodeDeadLetter(e.topics.deadLetters, r.Cause, from, r.Text))
-}
-
 // matched sends a match on to whoever owns its series. The watermark goes along,
 // so that windows expire in step with the topic that they are built from.
 func (e *evaluation) matched(m *correlate.Match) {
@@ -135,7 +121,7 @@ func (e *evaluation) matched(m *correlate.Match) {
 		return
 	}
 	r := encodeMatch(e.topics.matches, m, e.watermark)
-	e.out = append(e.out, r)
+	e.queue(r)
 	e.metrics.matches.Inc()
 	e.metrics.matchBytes.Add(float64(len(r.Key) + len(r.Value)))
 }
@@ -169,7 +155,7 @@ func (e *evaluation) release(partitions owned[*inputPartition]) {
 	e.pauseOnly(tooFarAhead)
 
 	evicted := e.graph.Expire(all.watermark, engine.Grace, e.budget.Sessions)
-	e.metrics.evicted.Add(float64(evicted))
+	e.health.noteLoss(lossEvicted, evicted)
 	e.metrics.waiting.Set(float64(waiting))
 	e.metrics.state.WithLabelValues("waiting").Set(float64(waitingBytes))
 	e.metrics.state.WithLabelValues("sessions").Set(float64(e.graph.Size()))
@@ -209,11 +195,9 @@ func (e *evaluation) send(ctx context.Context, partitions owned[*inputPartition]
 	if err := ctx.Err(); err != nil { // Reading has stopped early, so the results are not whole.
 		return err
 	}
-	if err := e.produce(ctx, e.out); err != nil {
+	if err := e.endRound(ctx); err != nil {
 		return err
 	}
-	clear(e.out)
-	e.out = e.out[:0]
 	if time.Since(e.reported) < progressInterval || len(partitions) == 0 {
 		return nil
 	}

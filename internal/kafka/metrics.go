@@ -19,11 +19,12 @@ const failureLogInterval = time.Minute
 // metrics are what /metrics shows. Their help texts are in newMetrics.
 type metrics struct {
 	registry *prometheus.Registry
+	health   *health
 
 	events, skipped, rejected, late, inputBytes prometheus.Counter
 	facts, matches, matchBytes                  prometheus.Counter
 	alerts, delivered                           prometheus.Counter
-	evicted, dropped                            prometheus.Counter
+	leftOut                                     prometheus.Counter
 	ruleFailures, noted                         *prometheus.CounterVec
 	waiting, watermark                          prometheus.Gauge
 	state                                       *prometheus.GaugeVec
@@ -32,10 +33,10 @@ type metrics struct {
 	failureLogged map[string]time.Time // by rule
 }
 
-func newMetrics(cluster *clusterProgress, deliveries func() sink.Totals) *metrics {
+func newMetrics(lag *lagCollector, health *health, deliveries func() sink.Totals) *metrics {
 	registry := prometheus.NewRegistry()
-	lag := newLagCollector(cluster)
 	registry.MustRegister(lag)
+	registry.MustRegister(newHealthCollector(health))
 	registry.MustRegister(collectors.NewGoCollector())
 	registry.MustRegister(collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 
@@ -61,9 +62,15 @@ func newMetrics(cluster *clusterProgress, deliveries func() sink.Totals) *metric
 	)
 	const evictedHelp = "Groups and sessions dropped, and events evaluated early, " +
 		"for lack of room or after a rule changed."
+	with.NewCounterFunc(total("evicted", evictedHelp), func() float64 { return health.total(lossEvicted) })
+	with.NewCounterFunc(
+		total("dropped", "Records of the workers' own topics that could not be written or used."),
+		func() float64 { return health.total(lossUnwritable) + health.total(lossUnreadable) },
+	)
 	stateOptions := prometheus.GaugeOpts{Name: "state_bytes", Help: "Memory of the state."}
 	return &metrics{
 		registry:      registry,
+		health:        health,
 		events:        counter("events", "Events read, replays included."),
 		skipped:       counter("skipped", "Records that are rightly no event."),
 		rejected:      counter("rejected", "Records that could not be read."),
@@ -74,8 +81,7 @@ func newMetrics(cluster *clusterProgress, deliveries func() sink.Totals) *metric
 		matchBytes:    counter("match_bytes", "Bytes of re-keyed matches."),
 		alerts:        counter("alerts", "Alerts and withdrawals raised, each revision counted."),
 		delivered:     counter("delivered", "Of those, the ones that every sink has dealt with."),
-		evicted:       counter("evicted", evictedHelp),
-		dropped:       counter("dropped", "Records of the workers' own topics that could not be written or used."),
+		leftOut:       counter("dead_letters_left_out", "Rejected records that got no dead letter of their own."),
 		ruleFailures:  byRule("rule_failures", "Events on which a rule failed."),
 		noted:         byRule("noted", "Matches that a rule only noted, or an exception silenced."),
 		waiting:       gauge("waiting_events", "Events that wait for their session's grant."),
@@ -92,9 +98,10 @@ func (m *metrics) takeCounts(a *engine.Attributor, log zerolog.Logger) {
 	m.skipped.Add(float64(a.Stats.TotalSkipped()))
 	m.rejected.Add(float64(a.Stats.Rejected))
 	m.late.Add(float64(a.Stats.Late))
-	m.evicted.Add(float64(a.Evicted))
+	m.health.noteLoss(lossEvicted, a.Evicted)
 	for rule, failure := range a.Stats.Failures {
 		m.ruleFailures.WithLabelValues(rule).Add(float64(failure.Count))
+		m.health.noteLoss(lossRuleFailed, failure.Count)
 		if time.Since(m.failureLogged[rule]) > failureLogInterval {
 			m.failureLogged[rule] = time.Now()
 			log.Error().Str("rule", rule).Str("cause", printable.Excerpt(failure.Cause)).Msg("a rule failed")

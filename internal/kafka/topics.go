@@ -51,6 +51,15 @@ func topicsOf(c *config.Kafka) (topics, error) {
 	return t, nil
 }
 
+// all returns the names that are in use.
+func (t topics) all() []string {
+	names := slices.Concat(t.inputs, []string{t.sessions, t.matches, t.deadLetters})
+	if t.alerts != "" {
+		names = append(names, t.alerts)
+	}
+	return names
+}
+
 type topicSpec struct {
 	name       string
 	partitions int
@@ -62,20 +71,63 @@ func milliseconds(d time.Duration) *string { return new(strconv.FormatInt(d.Mill
 // own returns how the deployment's own topics are created.
 func (t topics) own(inputPartitions int) []topicSpec {
 	sessionSettings := map[string]*string{
-		"retention.ms": milliseconds(sessionsRetention),
-		"segment.ms":   milliseconds(sessionsSegment),
+		"cleanup.policy": new("delete"),
+		"retention.ms":   milliseconds(sessionsRetention),
+		"segment.ms":     milliseconds(sessionsSegment),
 	}
-	matchSettings := map[string]*string{"retention.ms": milliseconds(matchesRetention)}
+	matchSettings := map[string]*string{
+		"cleanup.policy": new("delete"),
+		"retention.ms":   milliseconds(matchesRetention),
+	}
 	specs := []topicSpec{
 		// With one partition, a worker's progress is read only after the grants that it had sent.
 		{name: t.sessions, partitions: 1, settings: sessionSettings},
 		{name: t.matches, partitions: inputPartitions, settings: matchSettings},
-		{name: t.deadLetters, partitions: 1},
+		{name: t.deadLetters, partitions: 1, settings: map[string]*string{"cleanup.policy": new("delete")}},
 	}
 	if t.alerts != "" {
 		specs = append(specs, topicSpec{name: t.alerts, partitions: 1})
 	}
 	return specs
+}
+
+// prepareTopics makes one attempt to get the topics ready, and notes how it finds them.
+func (w *Worker) prepareTopics(ctx context.Context) error {
+	if err := w.topics.prepare(ctx, w.admin); err != nil {
+		return err
+	}
+	known, err := w.awaitTopics(ctx)
+	if err != nil {
+		return err
+	}
+	starts, err := w.admin.ListStartOffsets(ctx, w.topics.sessions)
+	if err != nil {
+		return fmt.Errorf("kafka: reading %s: %w", w.topics.sessions, err)
+	}
+	start, _ := starts.Lookup(w.topics.sessions, 0)
+	w.catalog.begin(known, start.Offset)
+	return w.checkSettings(ctx)
+}
+
+// awaitTopics describes all topics. The brokers take a moment to learn of those that were just created.
+func (w *Worker) awaitTopics(ctx context.Context) (kadm.TopicDetails, error) {
+	for {
+		known, err := w.describeTopics(ctx)
+		if err == nil {
+			err = known.Error()
+		}
+		if err == nil {
+			return known, nil
+		}
+		if !kerr.IsRetriable(err) || ctx.Err() != nil {
+			return nil, fmt.Errorf("kafka: describing the topics: %w", err)
+		}
+		pause(ctx, pollWait)
+	}
+}
+
+func (w *Worker) describeTopics(ctx context.Context) (kadm.TopicDetails, error) {
+	return w.admin.ListTopics(ctx, w.topics.all()...)
 }
 
 // prepare checks the input topics, and creates those of its own that are missing.

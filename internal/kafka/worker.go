@@ -24,6 +24,7 @@ import (
 	"github.com/tracewarden/tracewarden/internal/config"
 	"github.com/tracewarden/tracewarden/internal/engine"
 	"github.com/tracewarden/tracewarden/internal/lineage"
+	"github.com/tracewarden/tracewarden/internal/sink/topic"
 	"github.com/tracewarden/tracewarden/rules"
 )
 
@@ -42,7 +43,10 @@ type Worker struct {
 	log           zerolog.Logger
 	clientOptions []kgo.Opt
 	producer      *kgo.Client
+	writer        *topic.Writer
 	admin         *kadm.Client
+	catalog       *catalog
+	health        *health
 	metrics       *metrics
 	delivery      *delivery
 
@@ -81,15 +85,18 @@ func New(c *config.Config, set *rules.Set, stdout Stdout, log zerolog.Logger) (*
 		clientOptions: options,
 		graph:         lineage.NewStreamGraph(nil),
 		cluster:       newClusterProgress(),
+		catalog:       newCatalog(names),
+		health:        newHealth(log),
 	}
-	// A broker that restarts briefly knows no topic, so that is no reason to give up.
-	w.producer, err = w.newClient(kgo.UnknownTopicRetries(-1), kgo.ProducerLinger(0))
+	w.producer, err = w.newClient(topic.ClientOptions()...)
 	if err != nil {
 		return nil, err
 	}
+	w.writer = topic.NewWriter(w.producer)
 	w.admin = kadm.NewClient(w.producer)
 	w.delivery = w.newDelivery(sinks, stdout)
-	w.metrics = newMetrics(w.cluster, w.delivery.totals)
+	w.metrics = newMetrics(newLagCollector(w.cluster, w.catalog), w.health, w.delivery.totals)
+	w.watchStalls()
 	w.Use(c, set)
 	return w, nil
 }
@@ -99,13 +106,13 @@ func (w *Worker) Use(c *config.Config, set *rules.Set) {
 	w.rules.Store(&engine.Options{Rules: set, Exceptions: c.Exceptions})
 }
 
-// Prepare creates the topics that are missing. It waits for brokers that are down,
+// Prepare checks the topics, and creates those that are missing. It waits for brokers that are down,
 // until ctx is done; its error is one that waiting will not mend.
 func (w *Worker) Prepare(ctx context.Context) error {
 	warned := false
 	for ctx.Err() == nil {
 		attempt, cancel := context.WithTimeout(ctx, attemptTimeout)
-		err := w.topics.prepare(attempt, w.admin)
+		err := w.prepareTopics(attempt)
 		cancel()
 		interrupted := errors.Is(err, context.Canceled)
 		if !interrupted && !mayPass(err) {
@@ -140,7 +147,10 @@ func (w *Worker) Run(ctx context.Context) error {
 			w.producer.Close() // Records in flight do not heed a context.
 		})
 	})
+	go w.health.logChanges(ctx)
+	defer w.health.logLosses(0)
 	running.Go(func() error { return w.watchOffsets(ctx) })
+	running.Go(func() error { return w.watchTopics(ctx) })
 	running.Go(func() error { return w.followSessions(ctx) })
 	running.Go(func() error { return w.evaluate(ctx, finishing) })
 	running.Go(func() error { return w.correlate(ctx, finishing) })

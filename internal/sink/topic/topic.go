@@ -1,20 +1,22 @@
-// Package topic is the sink that writes alerts to a Kafka topic.
+// Package topic writes to Kafka: any records through a [Writer], and alerts through a [Sink].
 package topic
 
 import (
 	"context"
-	"errors"
 	"fmt"
+	"strconv"
 
-	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/tracewarden/tracewarden/internal/sink"
 )
 
+// revisionHeader has a document's version in decimal. It orders tombstones too, which have no body to say it.
+const revisionHeader = "revision"
+
 // A Sink writes each alert under its id. A withdrawal has no body, which makes it a tombstone.
 type Sink struct {
-	Client *kgo.Client
+	Writer *Writer
 	Topic  string
 }
 
@@ -22,23 +24,29 @@ type Sink struct {
 func (s Sink) Write(ctx context.Context, docs []sink.Document) []sink.Failure {
 	records := make([]*kgo.Record, len(docs))
 	for i, d := range docs {
-		records[i] = &kgo.Record{Topic: s.Topic, Key: []byte(d.ID), Value: d.Body}
+		records[i] = s.record(d)
 	}
-	errs := map[*kgo.Record]error{} // Results come in any order.
-	for _, result := range s.Client.ProduceSync(ctx, records...) {
-		if result.Err != nil {
-			errs[result.Record] = result.Err
-		}
-	}
+	errs := s.Writer.Write(ctx, records)
 	var failures []sink.Failure
 	for i, record := range records {
 		if err := errs[record]; err != nil {
 			failures = append(failures, sink.Failure{
 				Document:  docs[i],
 				Err:       fmt.Errorf("kafka: writing to %s: %w", s.Topic, err),
-				Permanent: errors.Is(err, kerr.MessageTooLarge),
+				Permanent: TooLarge(err),
 			})
 		}
 	}
 	return failures
+}
+
+func (s Sink) record(d sink.Document) *kgo.Record {
+	r := &kgo.Record{Topic: s.Topic, Key: []byte(d.ID)}
+	if !d.Withdrawn {
+		r.Value = d.Body
+	}
+	if d.Version != 0 {
+		r.Headers = []kgo.RecordHeader{{Key: revisionHeader, Value: strconv.AppendInt(nil, d.Version, 10)}}
+	}
+	return r
 }
