@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net/http"
+	"regexp"
 	"runtime"
 	"strconv"
 	"strings"
@@ -53,7 +54,7 @@ func (d *deployment) createWith(name, setting, value string) {
 	d.must(err)
 }
 
-func (d *deployment) deleteTopic(name string) {
+func (d *deployment) dropTopic(name string) {
 	_, err := d.admin.DeleteTopic(d.t.Context(), name)
 	d.must(err)
 	d.client.PurgeTopicsFromClient(name)
@@ -174,14 +175,14 @@ func TestKafkaCarriesOnWithRecreatedTopics(t *testing.T) {
 	d.produce(deletions("early", 20), allIn(0))
 	d.detects(w, "ann", 0)
 
-	d.deleteTopic(d.name)
+	d.dropTopic(d.name)
 	w.awaitFinding("topic_missing")
 	d.createTopic(d.name, inputPartitions)
 	d.detects(w, "bo", 0)
 	w.wantLosses("topic_recreated", 1)
 
 	for _, name := range []string{d.name + ".matches", alerts} {
-		d.deleteTopic(name)
+		d.dropTopic(name)
 		d.createTopic(name, 1)
 	}
 	d.detects(w, "cy", 0)
@@ -189,7 +190,7 @@ func TestKafkaCarriesOnWithRecreatedTopics(t *testing.T) {
 	wantAll(t, string(d.consume(alerts, 1)[0].Value), "cy0 deleted user")
 	w.wantHealthy("/healthz?losses=ignore")
 
-	d.deleteTopic(d.name + ".sessions")
+	d.dropTopic(d.name + ".sessions")
 	d.createTopic(d.name+".sessions", 1)
 	w.awaitLog("the worker must be restarted")
 	if err := w.Wait(); err == nil {
@@ -198,6 +199,63 @@ func TestKafkaCarriesOnWithRecreatedTopics(t *testing.T) {
 	next := d.start()
 	next.wantLosses("topic_recreated", 1)
 	d.detects(next, "di", 0)
+}
+
+func TestKafkaIgnoresAnOffsetThatWasMeantForADeletedTopic(t *testing.T) {
+	d := deploy(t, settings{})
+	d.produce(deletions("ann", 5), allIn(0))
+	anotherID := strings.Repeat("ab", 16)
+	var offsets kadm.Offsets
+	offsets.Add(kadm.Offset{
+		Topic:       d.name,
+		At:          3,
+		LeaderEpoch: -1,
+		Metadata:    "tracewarden/1 3 bearings/1 " + anotherID + " 00 00 0",
+	})
+	d.must(d.admin.CommitAllOffsets(t.Context(), d.name, offsets))
+	w := d.start()
+	eventually(t, "the topic is read from its start", func() bool { return len(standing(t, w.printed())) == 5 })
+}
+
+func TestKafkaCreatesItsDeletedTopicAgain(t *testing.T) {
+	d := deploy(t, settings{})
+	w := d.start()
+	d.detects(w, "ann", 0)
+	d.dropTopic(d.name + ".matches")
+	w.awaitFinding("topic_missing")
+	d.produce(deletions("bo", 1), allIn(0))
+	w.awaitFinding("writing_blocked")
+	eventually(t, "the blocked match alerts", func() bool { return w.stdout.has(`"bo0 deleted user`) })
+	w.wantLosses("topic_recreated", 1)
+	w.wantHealthy("/healthz?losses=ignore")
+}
+
+func TestKafkaReportsNoLossForRebalancesOrABrokersRestart(t *testing.T) {
+	records, scanned := disorderedTraffic(t, scaled(3000))
+	want := byID(t, scanned)
+	third := len(records) / 3
+	d := deploy(t, settings{})
+	first := d.start()
+	d.produce(records[:third], inTurn)
+	eventually(t, "a worker is at work", func() bool { return first.metric("delivered") > 0 })
+	second := d.start()
+	d.produce(records[third:2*third], inTurn)
+	second.awaitLog("took a partition")
+	d.broker.Kill(t)
+	d.broker.Start(t)
+	d.produce(records[2*third:], inTurn)
+	d.moveOn(records[len(records)-1])
+
+	eventually(t, "the alerts are the scan's", func() bool {
+		time.Sleep(time.Second)
+		return cmp.Equal(want, standing(t, first.printed()+second.printed()))
+	})
+	for _, w := range []*worker{first, second} {
+		eventually(t, "the worker is healthy", func() bool {
+			status, _ := w.get("/healthz")
+			return status == http.StatusOK
+		})
+	}
 }
 
 func TestKafkaReadsAddedPartitions(t *testing.T) {
@@ -219,16 +277,18 @@ func TestKafkaReadsAddedPartitions(t *testing.T) {
 	w.wantHealthy("/healthz")
 }
 
-// wantSmall stops a worker, and requires that it never took much memory.
+var peakMemory = regexp.MustCompile(`VmHWM:\s*(\d+) kB`)
+
+// wantSmall requires that a worker has never taken much memory. Only Linux tells, and the race detector adds much.
 func (w *worker) wantSmall() {
 	w.t.Helper()
-	w.stop()
-	if runtime.GOOS != "linux" || testing.Short() { // Other systems count in other units, and the race detector adds much.
+	if runtime.GOOS != "linux" || testing.Short() {
 		return
 	}
-	megabytes := w.ProcessState.SysUsage().(*syscall.Rusage).Maxrss >> 10
-	w.t.Logf("the worker took %d MiB", megabytes)
-	if megabytes > 800 {
+	status := read(w.t, fmt.Sprintf("/proc/%d/status", w.Process.Pid))
+	kilobytes, _ := strconv.Atoi(string(peakMemory.FindSubmatch(status)[1])) // They are digits.
+	w.t.Logf("the worker took %d MiB", kilobytes>>10)
+	if kilobytes>>10 > 700 {
 		w.t.Error("that is too much")
 	}
 }
@@ -271,7 +331,6 @@ func TestKafkaBoundsWhatCompressedBatchesUnpackTo(t *testing.T) {
 	)
 	d.must(err)
 	defer packer.Close()
-	// A process's peak memory starts from its parent's, so the worker starts before the messages are made.
 	w := d.start()
 	d.detects(w, "first", 0)
 	w.signal(syscall.SIGSTOP)
@@ -283,7 +342,7 @@ func TestKafkaBoundsWhatCompressedBatchesUnpackTo(t *testing.T) {
 		d.must(packer.ProduceSync(t.Context(), r).FirstErr())
 	}
 	w.signal(syscall.SIGCONT)
-	eventually(t, "each batch but one gives its alert", func() bool { return len(standing(t, w.printed())) == 1+batches })
+	eventually(t, "the other batches alert", func() bool { return len(standing(t, w.printed())) == 1+batches })
 	w.wantLosses("oversized_batch", 1)
 	w.wantSmall()
 }
@@ -325,10 +384,10 @@ func TestKafkaFitsItsBatchesToSmallTopics(t *testing.T) {
 }
 
 func TestKafkaDropsOnlyTheRecordThatIsTooLarge(t *testing.T) {
-	d := deploy(t, settings{})
-	d.createWith(d.name+".matches", "max.message.bytes", "4096")
+	d := deploy(t, settings{kafka: []string{"compression: none"}})
+	d.createWith(d.name+".matches", "max.message.bytes", "2048")
 	log := synth.NewLog(1)
-	log.Call(synth.User("111111111111", "big"), "iam", "DeleteUser", synth.Object{"userName": noise(20_000)})
+	log.Call(synth.User("111111111111", strings.Repeat("long", 250)), "iam", "DeleteUser", nil)
 	d.produce(append(deletions("before", 5), append(log.Records, deletions("after", 5)...)...), allIn(0))
 	w := d.start()
 	eventually(t, "the others alert", func() bool { return len(standing(t, w.printed())) == 10 })

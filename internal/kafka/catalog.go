@@ -147,7 +147,8 @@ func (w *Worker) compareTopics(known kadm.TopicDetails) (ownMissing bool, err er
 		}
 		w.noteRecreated(name, before)
 		if name == w.topics.sessions { // Facts are known by their offsets, which now begin again.
-			return false, fmt.Errorf("kafka: the topic %s was deleted and recreated, so the worker must be restarted", name)
+			const text = "kafka: the topic %s was deleted and recreated, so the worker must be restarted"
+			return false, fmt.Errorf(text, name)
 		}
 	}
 	if n := len(known[w.topics.sessions].Partitions); n > 1 {

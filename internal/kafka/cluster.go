@@ -88,7 +88,8 @@ func (w *Worker) followSessions(ctx context.Context) error {
 				w.log.Error().Err(err).Int64("offset", r.Offset).Msg("a record of " + r.Topic + " is unreadable")
 			}
 		}
-		w.health.set(problemUnread, id.Topic, w.checkQuiet(id, &at))
+		w.checkQuiet(id, &at)
+		w.health.set(problemUnread, id.Topic, at.stuck)
 	}
 	return nil
 }

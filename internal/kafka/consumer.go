@@ -225,16 +225,20 @@ func (c *consumer[S]) skipBatch(id partitionID, p *ownedPartition[S], batch *kgo
 	c.client.SetOffsets(map[string]map[int32]kgo.EpochOffset{id.Topic: {id.Partition: after}})
 }
 
-// checkQuiet looks at the partitions that give no records. It is no fault in one that is
-// paused, or while the stage is busy: a full poll may have left its records in the client.
-func (c *consumer[S]) checkQuiet(partitions owned[S], busy bool) {
+// checkQuiet looks at the partitions that give no records. That is no fault in one
+// that is paused. A full poll proves nothing, since it may have left their records in the client.
+func (c *consumer[S]) checkQuiet(partitions owned[S], fullPoll bool) {
 	paused := c.client.PauseFetchPartitions(nil)
 	var stuck error
 	for id, p := range partitions {
-		if busy || slices.Contains(paused[id.Topic], id.Partition) {
+		switch {
+		case slices.Contains(paused[id.Topic], id.Partition):
 			p.excuse()
-		} else if err := c.worker.checkQuiet(id, &p.cursor); err != nil {
-			stuck = err
+		case !fullPoll:
+			c.worker.checkQuiet(id, &p.cursor)
+		}
+		if p.stuck != nil {
+			stuck = p.stuck
 		}
 	}
 	c.worker.health.set(problemUnread, c.group, stuck)

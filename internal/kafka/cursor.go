@@ -23,6 +23,8 @@ type cursor struct {
 	// quiet counts the polls that have brought nothing although the partition ends after next.
 	quiet      int
 	quietSince time.Time
+	// stuck is set once there have been too many of those.
+	stuck error
 }
 
 func (c *cursor) moveTo(next int64) {
@@ -32,7 +34,10 @@ func (c *cursor) moveTo(next int64) {
 }
 
 // excuse says that there was a good reason for a poll to bring nothing.
-func (c *cursor) excuse() { c.quiet = 0 }
+func (c *cursor) excuse() {
+	c.quiet = 0
+	c.stuck = nil
+}
 
 // advance moves a cursor past fetched records, and notes what is missing before them.
 func (w *Worker) advance(id partitionID, c *cursor, fetched *kgo.FetchPartition) {
@@ -65,9 +70,9 @@ func (w *Worker) noteRemoved(id partitionID, c *cursor, start int64) {
 	w.health.noteLossIn(id.Topic, lossRemovedUnread, int(start-firstUnread))
 }
 
-// checkQuiet follows each poll, and notices what no fetch can show: that all records
-// after the cursor are gone, or, as its error, that they are there but do not come.
-func (w *Worker) checkQuiet(id partitionID, c *cursor) error {
+// checkQuiet follows a poll that has emptied the client, and notices what no fetch can
+// show: that all records after the cursor are gone, or that they are there but do not come.
+func (w *Worker) checkQuiet(id partitionID, c *cursor) {
 	latest := w.cluster.latestSnapshot()
 	start, hasStart := latest.starts.Lookup(id.Topic, id.Partition)
 	end, hasEnd := latest.ends.Lookup(id.Topic, id.Partition)
@@ -77,21 +82,21 @@ func (w *Worker) checkQuiet(id partitionID, c *cursor) error {
 	}
 	if !known || end.Offset <= c.next {
 		c.excuse()
-		return nil
+		return
 	}
 	if c.quiet == 0 {
 		c.quietSince = time.Now()
 	}
 	c.quiet++
 	if c.quiet < quietPolls || time.Since(c.quietSince) < quietPolls*pollWait {
-		return nil
+		return
 	}
 	if start.Offset < end.Offset {
-		return fmt.Errorf("partition %d of %s stays at offset %d of %d", id.Partition, id.Topic, c.next, end.Offset)
+		c.stuck = fmt.Errorf("partition %d of %s stays at offset %d of %d", id.Partition, id.Topic, c.next, end.Offset)
+		return
 	}
 	if !c.unplaced {
 		w.noteRemoved(id, c, start.Offset)
 	}
 	c.moveTo(start.Offset)
-	return nil
 }

@@ -30,7 +30,7 @@ var lossTexts = map[lossKind]string{
 	lossRecreated:     "a topic was deleted and recreated, and what it held is lost",
 	lossRewound:       "a partition went back to earlier offsets, so it was truncated or replaced",
 	lossOversized:     "records were skipped, since their batch is too large when it is unpacked",
-	lossUnwritable:    "records that their topic does not take were dropped; see its max.message.bytes and cleanup.policy",
+	lossUnwritable:    "records that a topic refused were dropped; see its max.message.bytes and cleanup.policy",
 	lossUnreadable:    "records of the workers' own topics could not be used",
 	lossRefused:       "a sink refused alerts for good, which are among the dead letters",
 	lossEvicted:       "state was dropped, for lack of room or after a rule changed; see state.max_megabytes",

@@ -156,10 +156,12 @@ func (n needs) oldest() (int64, bool) { return int64(n), n >= 0 }
 
 func TestWhatIsCommitted(t *testing.T) {
 	partitions := owned[needs]{
-		partition(0): {state: -1, next: 50},
-		partition(1): {state: 20, next: 50},
-		partition(2): {state: 20, next: 30, sent: 50}, // It is being rebuilt after a change of hands.
-		partition(3): {state: 20, next: 50, committed: position{offset: 20, sent: 50}},
+		partition(0): {state: -1, cursor: cursor{next: 50}},
+		partition(1): {state: 20, cursor: cursor{next: 50}},
+		partition(2): {state: 20, cursor: cursor{next: 30, sent: 50}}, // It is being rebuilt after a change of hands.
+		partition(3): {
+			state: 20, cursor: cursor{next: 50}, committed: position{offset: 20, sent: 50}, committedAt: time.Now(),
+		},
 	}
 	want := map[partitionID]position{
 		partition(0): {offset: 50, sent: 50},

@@ -11,7 +11,8 @@ import (
 	"github.com/tracewarden/tracewarden/internal/printable"
 )
 
-// This file bounds what a round of the first stage holds and writes, since one small message can unpack to millions of records.
+// This file bounds what a round of the first stage holds and writes,
+// since one small message can unpack to millions of records.
 
 const (
 	// maxQueuedBytes is how much a round gathers before it sends some results early.
@@ -46,7 +47,8 @@ type rejectedMessage struct {
 	firstCause string
 }
 
-// queue adds a record to what the round sends. Sending early is harmless, since nothing is committed until the round ends.
+// queue adds a record to what the round sends.
+// Sending early is harmless, since nothing is committed until the round ends.
 func (e *evaluation) queue(r *kgo.Record) {
 	if e.round.failure != nil {
 		return

@@ -106,6 +106,9 @@ func (w *Worker) prepareTopics(ctx context.Context) error {
 	}
 	start, _ := starts.Lookup(w.topics.sessions, 0)
 	w.catalog.begin(known, start.Offset)
+	if snapshot, err := w.takeSnapshot(ctx); err == nil { // If not, watchOffsets tries on and says so.
+		w.cluster.noteSnapshot(snapshot)
+	}
 	return w.checkSettings(ctx)
 }
 
