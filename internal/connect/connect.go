@@ -24,7 +24,7 @@ type TLSFiles struct {
 func TLS(files TLSFiles) (*tls.Config, error) {
 	settings := &tls.Config{MinVersion: tls.VersionTLS12}
 	if files.CA != "" {
-		pem, err := os.ReadFile(files.CA)
+		pem, err := readText(files.CA)
 		if err != nil {
 			return nil, fmt.Errorf("ca_file: %w", err)
 		}
@@ -34,13 +34,33 @@ func TLS(files TLSFiles) (*tls.Config, error) {
 		}
 	}
 	if files.Cert != "" || files.Key != "" {
-		pair, err := tls.LoadX509KeyPair(files.Cert, files.Key)
+		pair, err := readKeyPair(files)
 		if err != nil {
 			return nil, fmt.Errorf("cert_file and key_file: %w", err)
 		}
 		settings.Certificates = []tls.Certificate{pair}
 	}
 	return settings, nil
+}
+
+func readKeyPair(files TLSFiles) (tls.Certificate, error) {
+	cert, err := readText(files.Cert)
+	if err != nil {
+		return tls.Certificate{}, err
+	}
+	key, err := readText(files.Key)
+	if err != nil {
+		return tls.Certificate{}, withoutPath(err)
+	}
+	return tls.X509KeyPair(cert, key)
+}
+
+// withoutPath leaves the path out of an error, in case the secret itself was put in its place.
+func withoutPath(err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathErr.Err
+	}
+	return err
 }
 
 // A Secret says where a password or key is kept.
@@ -52,20 +72,16 @@ type Secret struct {
 }
 
 // Read returns the secret, or "" if neither the file nor the variable is set.
-// A byte-order mark and line ends are taken off what the file holds.
+// The file may be in UTF-16. A byte-order mark and line ends are taken off what it holds.
 func (s Secret) Read() (string, error) {
 	if s.File == "" {
 		return os.Getenv(s.Variable), nil
 	}
-	data, err := os.ReadFile(s.File)
+	data, err := readText(s.File)
 	if err != nil {
-		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-			err = pathErr.Err // The path is left out, in case the secret itself was put there.
-		}
-		return "", fmt.Errorf("%s: %w", s.Setting, err)
+		return "", fmt.Errorf("%s: %w", s.Setting, withoutPath(err))
 	}
-	secret := strings.TrimPrefix(string(data), "\uFEFF")
-	secret = strings.TrimRight(secret, "\r\n")
+	secret := strings.TrimRight(string(data), "\r\n")
 	if secret == "" {
 		return "", fmt.Errorf("%s: the file is empty", s.Setting)
 	}
