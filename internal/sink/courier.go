@@ -74,6 +74,7 @@ func TotalsOf(couriers []*Courier) (sum Totals) {
 // An error means that some are neither stored nor set aside, and are still in the queue.
 func (c *Courier) Run(ctx context.Context, queue Queue) error {
 	destination := c.Sink
+	stall := stallLog{log: c.Log, sink: c.Name}
 	for {
 		docs := queue.Next(ctx)
 		if len(docs) == 0 {
@@ -90,6 +91,7 @@ func (c *Courier) Run(ctx context.Context, queue Queue) error {
 
 		again, setback := c.sortOut(failures)
 		if setback == nil {
+			stall.end()
 			queue.Settle(nil)
 			continue
 		}
@@ -98,7 +100,7 @@ func (c *Courier) Run(ctx context.Context, queue Queue) error {
 		if c.OnSetback != KeepTrying {
 			return setback
 		}
-		c.Log.Warn().Int("alerts", len(again)).Err(setback).Msg("delivery to " + c.Name + " failed; trying on")
+		stall.setback(len(again), setback)
 		select {
 		case <-ctx.Done():
 			return setback

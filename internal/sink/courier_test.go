@@ -169,3 +169,24 @@ func TestACourierThatGivesUpKeepsEverythingWhenInterrupted(t *testing.T) {
 		t.Errorf("kept %q: %v", kept, err)
 	}
 }
+
+func TestAStallIsLoggedWithItsCauseOnceAMinuteAndCountedEachTime(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var logs strings.Builder
+		destination := &scriptedSink{script: strings.Fields(strings.Repeat("d ", 90) + "s")}
+		courier := &Courier{Named: Named{Name: "test", Sink: destination}, Log: zerolog.New(&logs)}
+		if err := courier.Run(t.Context(), &pairQueue{ids: "a"}); err != nil {
+			t.Fatal(err)
+		}
+		const want = `{"level":"warn","alerts":1,"attempts":1,"error":"down","message":"delivery to test failed; trying on"}
+{"level":"warn","alerts":1,"attempts":61,"error":"down","message":"delivery to test failed; trying on"}
+{"level":"info","attempts":91,"message":"delivery to test works again"}
+`
+		if diff := cmp.Diff(want, logs.String()); diff != "" {
+			t.Error(diff)
+		}
+		if got := courier.Totals(); got != (Totals{Stored: 1, Setbacks: 90}) {
+			t.Errorf("totals: %+v", got)
+		}
+	})
+}
