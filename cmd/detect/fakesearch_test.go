@@ -12,7 +12,7 @@ import (
 )
 
 // A fakeSearch is just enough of Elasticsearch, on loopback, to show what the binary sends. It starts without a
-// template, and keeps the last document that it is sent for each id.
+// template, keeps the last alert that it is sent for each id, and remembers no withdrawal.
 type fakeSearch struct {
 	t   *testing.T
 	url string
@@ -66,6 +66,9 @@ func (s *fakeSearch) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		w.WriteHeader(http.StatusServiceUnavailable)
 	case r.URL.Path == "/_bulk":
 		err = s.bulk(w, r.Body)
+	case strings.HasSuffix(r.URL.Path, "/_mget"):
+		w.WriteHeader(http.StatusNotFound)
+		_, err = io.WriteString(w, `{"error":{"type":"index_not_found_exception"}}`)
 	case r.Method == http.MethodPut && strings.HasPrefix(r.URL.Path, "/_index_template/"):
 		s.template, err = io.ReadAll(r.Body)
 	default:
@@ -78,6 +81,7 @@ func (s *fakeSearch) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 
 // A bulkItem is both an action of a bulk request and its result. Its one key is "index" or "delete".
 type bulkItem map[string]*struct {
+	Index  string `json:"_index"`
 	ID     string `json:"_id"`
 	Status int    `json:"status"`
 }
@@ -98,7 +102,9 @@ func (s *fakeSearch) bulk(answer io.Writer, request io.Reader) error {
 			if err := lines.Decode(&document); err != nil {
 				return err
 			}
-			s.documents[action.ID] = string(document)
+			if strings.HasPrefix(action.Index, "logs-tracewarden.alerts.") {
+				s.documents[action.ID] = string(document)
+			}
 			action.Status = http.StatusCreated
 		}
 		items = append(items, item)

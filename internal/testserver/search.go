@@ -12,6 +12,8 @@ import (
 
 const (
 	alertIndices = "logs-tracewarden.alerts.*"
+	// withdrawalsIndex has a wildcard so that it need not exist.
+	withdrawalsIndex = "tracewarden-withdrawn*"
 	// maxHits is the most documents that a server returns for one search, by default.
 	maxHits        = 10000
 	requestTimeout = time.Minute
@@ -68,12 +70,12 @@ func (s Server) search(t testing.TB, query string) map[string]Stored {
 	return found
 }
 
-// DeleteAlerts deletes the alert indices and leaves the index template.
+// DeleteAlerts deletes the alert indices and the record of withdrawals, and leaves the index template.
 func (s Server) DeleteAlerts(t testing.TB) {
 	t.Helper()
 	// Elasticsearch 8 refuses to delete by wildcard.
 	var indices map[string]json.RawMessage
-	s.Do(t, http.MethodGet, "/"+alertIndices+"/_alias", "", &indices)
+	s.Do(t, http.MethodGet, "/"+alertIndices+","+withdrawalsIndex+"/_alias?expand_wildcards=all", "", &indices)
 	for index := range indices {
 		s.Do(t, http.MethodDelete, "/"+index, "", nil)
 	}

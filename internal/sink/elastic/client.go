@@ -29,6 +29,7 @@ const (
 type client struct {
 	address     *url.URL
 	credentials credentials
+	signer      *signer // nil without aws_sigv4
 	timeout     time.Duration
 	connections *http.Transport
 	transport   esapi.Transport
@@ -53,6 +54,14 @@ func newClient(config Config) (*client, error) {
 		TLSClientConfig: tlsConfig,
 		IdleConnTimeout: idleTimeout,
 	}
+	signer, err := newSigner(config, address.Hostname(), connections)
+	if err != nil {
+		return nil, err
+	}
+	var sender http.RoundTripper = connections
+	if signer != nil {
+		sender = signer
+	}
 	header := http.Header{}
 	if creds.authorization != "" {
 		header.Set("Authorization", creds.authorization)
@@ -61,7 +70,7 @@ func newClient(config Config) (*client, error) {
 		elastictransport.WithURLs(address),
 		elastictransport.WithUserAgent("tracewarden"),
 		elastictransport.WithHeader(header),
-		elastictransport.WithTransport(connections),
+		elastictransport.WithTransport(sender),
 		elastictransport.WithDisableRetry(),
 	)
 	if err != nil {
@@ -70,6 +79,7 @@ func newClient(config Config) (*client, error) {
 	return &client{
 		address:     address,
 		credentials: creds,
+		signer:      signer,
 		timeout:     cmp.Or(config.Timeout, defaultTimeout),
 		connections: connections,
 		transport:   transport,
@@ -90,11 +100,12 @@ func (c *client) do(ctx context.Context, request esapi.Request) ([]byte, error) 
 	body, err := io.ReadAll(io.LimitReader(response.Body, maxResponseBytes))
 	if !succeeded(response.StatusCode) {
 		seconds, _ := strconv.ParseUint(response.Header.Get("Retry-After"), 10, 16)
-		return nil, &statusError{
-			status:     response.StatusCode,
-			reason:     c.printable(responseReason(body)),
-			retryAfter: time.Duration(seconds) * time.Second,
+		refusal := c.refusal(response.StatusCode, responseCause(body))
+		refusal.retryAfter = time.Duration(seconds) * time.Second
+		if c.signer != nil {
+			c.signer.noteRefusal(refusal)
 		}
+		return nil, refusal
 	}
 	if err != nil {
 		return nil, c.unanswered(ctx, err)
@@ -102,7 +113,15 @@ func (c *client) do(ctx context.Context, request esapi.Request) ([]byte, error) 
 	return body, nil
 }
 
+// refusal returns the error for what the server said of a request, or of one item in it.
+func (c *client) refusal(status int, said cause) *statusError {
+	return &statusError{status: status, cause: said, reason: c.printable(said.String())}
+}
+
 func (c *client) unanswered(ctx context.Context, err error) error {
+	if errors.Is(err, errNoAWSCredentials) {
+		return &networkError{text: c.printable(err.Error()), unsigned: true}
+	}
 	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
 		return &networkError{text: fmt.Sprintf("no answer within %s", c.timeout)}
 	}
@@ -111,14 +130,18 @@ func (c *client) unanswered(ctx context.Context, err error) error {
 
 // printable makes what a server said fit for an error message.
 func (c *client) printable(text string) string {
-	return oneLine(c.credentials.redact(text))
+	if c.signer != nil {
+		text = redact(text, c.signer.secrets())
+	}
+	return oneLine(redact(text, c.credentials.secrets))
 }
 
 // exposesCredentials reports whether they would leave this machine unencrypted.
 func (c *client) exposesCredentials() bool {
 	host := c.address.Hostname()
 	local := host == "localhost" || net.ParseIP(host).IsLoopback()
-	return c.credentials.authorization != "" && c.address.Scheme == "http" && !local
+	sendsCredentials := c.credentials.authorization != "" || c.signer != nil
+	return sendsCredentials && c.address.Scheme == "http" && !local
 }
 
 func succeeded(status int) bool { return status/100 == 2 }

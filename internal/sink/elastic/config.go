@@ -26,6 +26,12 @@ type Config struct {
 	APIKeyFile string `yaml:"api_key_file"`
 	// CAFile holds the PEM certificates to trust. The default is the system's.
 	CAFile string `yaml:"ca_file"`
+	// AWSSigV4 signs requests for an Amazon OpenSearch Service domain, with the credentials that the AWS SDK finds.
+	AWSSigV4 bool `yaml:"aws_sigv4"`
+	// AWSRegion is the domain's region. The default is the one in the host name, or else the SDK's.
+	AWSRegion string `yaml:"aws_region"`
+	// TemplatePriority is that of the index template. The default is 507, or what an administrator has changed that to.
+	TemplatePriority int `yaml:"template_priority"`
 	// Timeout limits one request. The default is 30s.
 	Timeout time.Duration `yaml:"timeout"`
 	// RetryFor is how long to keep retrying without progress. The default is 30s.
@@ -45,6 +51,9 @@ func (c Config) address() (*url.URL, error) {
 	}
 	if u.RawQuery != "" || u.Fragment != "" {
 		return nil, errors.New("the URL must not have a query or a fragment")
+	}
+	if serverlessHost.MatchString(strings.ToLower(u.Hostname())) {
+		return nil, errors.New("collections of Amazon OpenSearch Serverless are not supported; use a domain")
 	}
 	return u, nil
 }

@@ -38,6 +38,8 @@ func loadCredentials(c Config) (credentials, error) {
 	}
 
 	switch {
+	case c.AWSSigV4 && (key != "" || username != "" || password != ""):
+		return credentials{}, errors.New("both aws_sigv4 and an API key, username or password are set; keep one kind")
 	case key != "" && (username != "" || password != ""):
 		return credentials{}, errors.New("both an API key and a username or password are set; keep one kind")
 	case key != "":
@@ -69,8 +71,8 @@ func apiKey(key string) (credentials, error) {
 	return credentials{authorization: "ApiKey " + key, secrets: secrets}, nil
 }
 
-func (c credentials) redact(text string) string {
-	for _, secret := range c.secrets {
+func redact(text string, secrets []string) string {
+	for _, secret := range secrets {
 		text = strings.ReplaceAll(text, secret, "[redacted]")
 	}
 	return text

@@ -17,36 +17,74 @@ const (
 	maxIDBytes  = 512
 )
 
-// bulkLines returns the action and source lines that store d. Its time picks the monthly
+// An operation is what a bulk action does.
+type operation int
+
+const (
+	storeAlert operation = iota
+	deleteAlert
+	recordWithdrawal
+)
+
+// verb is the operation's name in a bulk request and in its answer.
+func (o operation) verb() string {
+	if o == deleteAlert {
+		return "delete"
+	}
+	return "index"
+}
+
+// An action is one item of a bulk request.
+type action struct {
+	operation operation
+	target    target
+	source    []byte // none for a deletion
+}
+
+// A target says which document an action changes, and on what condition.
+type target struct {
+	Index       string `json:"_index"`
+	ID          string `json:"_id"`
+	Version     *int64 `json:"version,omitempty"`
+	VersionType string `json:"version_type,omitempty"`
+}
+
+// appendTo adds the action's lines to the body of a bulk request.
+func (a action) appendTo(body []byte) []byte {
+	line, _ := json.Marshal(map[string]target{a.operation.verb(): a.target}) // Strings and numbers always marshal.
+	body = append(body, line...)
+	body = append(body, '\n')
+	if a.source != nil {
+		body = append(body, a.source...)
+		body = append(body, '\n')
+	}
+	return body
+}
+
+// actionsOf returns the actions that store or withdraw d. Its time picks the monthly
 // index. Ids are unique only within an index, so that time must be the same in all revisions.
-func bulkLines(d sink.Document, ingested time.Time) ([]byte, error) {
+func actionsOf(d sink.Document, now time.Time) ([]action, error) {
 	// The cluster refuses a whole request for one such action line.
-	if d.ID == "" || len(d.ID) > maxIDBytes {
+	if !validID(d.ID) {
 		return nil, fmt.Errorf("the id must be 1 to %d bytes long", maxIDBytes)
 	}
 	if d.Version < 0 {
 		return nil, errors.New("the version is negative")
 	}
-	index := indexPrefix + d.Time.UTC().Format("2006.01")
 	if d.Withdrawn {
-		action, err := json.Marshal(map[string]any{"delete": map[string]any{"_index": index, "_id": d.ID}})
-		return append(action, '\n'), err
+		return withdrawalActions(d, now)
 	}
-	source, err := sourceOf(d, ingested)
+	source, err := sourceOf(d, now)
 	if err != nil {
 		return nil, err
 	}
-	action, err := json.Marshal(map[string]any{"index": map[string]any{
-		"_index":       index,
-		"_id":          d.ID,
-		"version":      d.Version,
-		"version_type": "external",
-	}})
-	if err != nil {
-		return nil, err
-	}
-	return fmt.Appendf(nil, "%s\n%s\n", action, source), nil
+	alert := target{Index: indexOf(d), ID: d.ID, Version: &d.Version, VersionType: "external"}
+	return []action{{operation: storeAlert, target: alert, source: source}}, nil
 }
+
+func validID(id string) bool { return id != "" && len(id) <= maxIDBytes }
+
+func indexOf(d sink.Document) string { return indexPrefix + d.Time.UTC().Format("2006.01") }
 
 // sourceOf returns the body on one line, with event.ingested set.
 func sourceOf(d sink.Document, ingested time.Time) ([]byte, error) {

@@ -2,7 +2,6 @@ package elastic
 
 import (
 	"crypto/tls"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net"
@@ -20,6 +19,7 @@ var errBadBulkAnswer = errors.New("the answer does not match the bulk request")
 // statusError is a refusal of a request, or of one document in it.
 type statusError struct {
 	status     int
+	cause      cause // as the server gave it, and so not fit to be shown
 	reason     string
 	retryAfter time.Duration
 }
@@ -29,13 +29,8 @@ func (e *statusError) Error() string {
 	if e.reason != "" {
 		text += ": " + e.reason
 	}
-	switch {
-	case e.status == http.StatusUnauthorized:
-		text += "; check the API key, or the username and password"
-	case e.status == http.StatusForbidden:
-		text += "; check the privileges, and that the index is not blocked"
-	case e.status/100 == 3:
-		text += "; redirects are not followed, so give the cluster's own URL"
+	if advice := e.advice(); advice != "" {
+		text += "; " + advice
 	}
 	return text
 }
@@ -43,9 +38,10 @@ func (e *statusError) Error() string {
 // networkError is a request that got no complete answer. It does not wrap its
 // cause, whose text can quote what the peer sent.
 type networkError struct {
-	text string
-	tls  bool
-	cut  bool // the peer closed the connection under the request
+	text     string
+	tls      bool
+	unsigned bool // it was not sent, for want of AWS credentials
+	cut      bool // the peer closed the connection under the request
 }
 
 func (e *networkError) Error() string {
@@ -79,41 +75,11 @@ func statusOf(err error) int {
 // transient reports whether the same request may succeed if repeated.
 func transient(err error) bool {
 	if network, ok := errors.AsType[*networkError](err); ok {
-		return !network.tls
+		return !network.tls && !network.unsigned
 	}
 	status := statusOf(err)
 	return status == http.StatusTooManyRequests || status == http.StatusRequestTimeout ||
 		status >= http.StatusInternalServerError || errors.Is(err, errBadBulkAnswer)
-}
-
-// denied reports whether err is about who is asking, not about what was sent.
-func denied(err error) bool {
-	status := statusOf(err)
-	return status == http.StatusUnauthorized || status == http.StatusForbidden
-}
-
-// cause is the "error" object of an answer or of a bulk item.
-type cause struct {
-	Type   string `json:"type"`
-	Reason string `json:"reason"`
-}
-
-func (c cause) String() string {
-	if c.Type == "" || c.Reason == "" {
-		return c.Type + c.Reason
-	}
-	return c.Type + ": " + c.Reason
-}
-
-// responseReason falls back to the body itself, which is all that a proxy gives.
-func responseReason(body []byte) string {
-	var answer struct {
-		Error cause `json:"error"`
-	}
-	if json.Unmarshal(body, &answer) == nil && answer.Error != (cause{}) {
-		return answer.Error.String()
-	}
-	return string(body)
 }
 
 // oneLine shortens text and drops what could steer a terminal: the cluster

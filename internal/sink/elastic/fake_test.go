@@ -29,6 +29,8 @@ type fake struct {
 	intercept func(w http.ResponseWriter, r *http.Request) bool
 	// itemStatus may fail the given attempt, counted from 1, to store a document.
 	itemStatus func(id string, attempt int) int
+	// itemError is the type of error of the items that fail.
+	itemError string
 
 	mu       sync.Mutex
 	template string
@@ -52,7 +54,7 @@ func newFake(t *testing.T) *fake {
 }
 
 func unstartedFake(t *testing.T) *fake {
-	f := &fake{attempts: map[string][]received{}, stored: map[string]received{}}
+	f := &fake{itemError: "injected", attempts: map[string][]received{}, stored: map[string]received{}}
 	f.Server = httptest.NewUnstartedServer(f)
 	f.Config.ErrorLog = log.New(io.Discard, "", 0)
 	t.Cleanup(f.Close)
@@ -64,10 +66,14 @@ func (f *fake) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	defer f.mu.Unlock()
 	f.requests = append(f.requests, r.Method+" "+r.URL.Path)
 	body, _ := io.ReadAll(r.Body)
+	r.Body = io.NopCloser(bytes.NewReader(body))
 	switch {
 	case f.intercept != nil && f.intercept(w, r):
 	case isBulk(r):
 		f.bulk(w, body)
+	case isLookUp(r):
+		w.WriteHeader(http.StatusNotFound)
+		_, _ = io.WriteString(w, `{"error":{"type":"index_not_found_exception"}}`)
 	case r.Method == http.MethodPut:
 		f.template = string(body)
 	case f.template == "":
@@ -100,17 +106,17 @@ func (f *fake) bulk(w http.ResponseWriter, body []byte) {
 			f.stored[doc.ID] = doc
 			status = http.StatusCreated
 		}
-		const item = `{"index":{"_id":%q,"status":%d,"error":{"type":"injected","reason":"by the test"}}}`
-		items = append(items, fmt.Sprintf(item, doc.ID, status))
+		const item = `{"index":{"_id":%q,"status":%d,"error":{"type":%q,"reason":"by the test"}}}`
+		items = append(items, fmt.Sprintf(item, doc.ID, status, f.itemError))
 	}
 	_, _ = fmt.Fprintf(w, `{"items":[%s]}`, strings.Join(items, ","))
 }
 
-// count returns how many requests had this method.
-func (f *fake) count(method string) int {
+// bulkRequests returns how many there have been.
+func (f *fake) bulkRequests() int {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return strings.Count(strings.Join(f.requests, "\n"), method+" ")
+	return strings.Count(strings.Join(f.requests, "\n"), "/_bulk")
 }
 
 // refuse answers every request of a method with status.
@@ -128,6 +134,8 @@ func (f *fake) writer(t *testing.T) *Writer {
 }
 
 func isBulk(r *http.Request) bool { return strings.HasSuffix(r.URL.Path, "/_bulk") }
+
+func isLookUp(r *http.Request) bool { return strings.HasSuffix(r.URL.Path, "/_mget") }
 
 func TestMain(m *testing.M) {
 	for _, name := range []string{envAPIKey, envUsername, envPassword} {

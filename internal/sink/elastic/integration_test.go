@@ -70,9 +70,9 @@ func TestRealTemplateIsUpgradedButNeverDowngraded(t *testing.T) {
 			s.Do(t, http.MethodPut, templatePath, installed, nil)
 			w := realWriter(t, s)
 			mustWrite(t, w, documents(1)...)
-			version, _, err := w.installedTemplate(t.Context())
+			header, _, err := w.installedTemplate(t.Context())
 			want(t, "error", err, nil)
-			want(t, "version", version, after)
+			want(t, "version", header.Version, after)
 		}
 	})
 }
@@ -171,7 +171,7 @@ func TestRealRejectionIsPermanentAndAlone(t *testing.T) {
 	})
 }
 
-// outage times a kill: it sends on due as a writer's second request leaves,
+// outage times a kill: it sends on due as a writer's second bulk request leaves,
 // and holds the later ones until over is closed.
 type outage struct {
 	esapi.Transport
@@ -180,6 +180,9 @@ type outage struct {
 }
 
 func (o *outage) Perform(r *http.Request) (*http.Response, error) {
+	if !isBulk(r) {
+		return o.Transport.Perform(r)
+	}
 	o.requests++
 	if o.requests == 2 {
 		o.due <- struct{}{}
@@ -236,7 +239,7 @@ func TestRealServerKilledMidWriteLosesAndDoublesNothing(t *testing.T) {
 
 		s.Start(t)
 		wantFailures(t, <-waited, false, "")
-		result, err := undelivered.Resend(t.Context(), path, patient)
+		result, err := undelivered.Resend(t.Context(), path, patient, nil)
 		want(t, "resend", fmt.Sprint(result.Sent, len(result.Left), err), fmt.Sprint(len(kept), 0, nil))
 		want(t, "documents", len(s.Alerts(t)), len(docs))
 	})

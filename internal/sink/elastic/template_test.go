@@ -1,7 +1,9 @@
 package elastic
 
 import (
+	"bytes"
 	"encoding/json"
+	"fmt"
 	"io"
 	"net/http"
 	"strings"
@@ -11,13 +13,15 @@ import (
 func TestTemplateAgreesWithTheCode(t *testing.T) {
 	var got struct {
 		Version  int
-		Patterns [1]string `json:"index_patterns"`
+		Priority int
+		Patterns [2]string `json:"index_patterns"`
 	}
 	if err := json.Unmarshal([]byte(template), &got); err != nil {
 		t.Fatal(err)
 	}
 	want(t, "version", got.Version, templateVersion)
-	want(t, "pattern", got.Patterns[0], indexPrefix+"*")
+	want(t, "priority", got.Priority, defaultPriority)
+	want(t, "patterns", got.Patterns, [2]string{indexPrefix + "*", ledgerIndex})
 	keywords := strings.Count(template, `"keyword"`)
 	want(t, "keywords with ignore_above", strings.Count(template, `"keyword", "ignore_above"`), keywords)
 }
@@ -28,7 +32,8 @@ func TestTemplateIsInstalledOnceBeforeTheFirstWrite(t *testing.T) {
 	mustWrite(t, w, documents(1)...)
 	mustWrite(t, w, documents(1)...)
 	const path = " /proxy/_index_template/" + templateName
-	const requests = "GET" + path + ", PUT" + path + ", POST /proxy/_bulk, POST /proxy/_bulk"
+	const write = ", POST /proxy/" + ledgerIndex + "/_mget, POST /proxy/_bulk"
+	const requests = "GET" + path + ", PUT" + path + write + write
 	want(t, "requests", strings.Join(f.requests, ", "), requests)
 }
 
@@ -62,7 +67,7 @@ func TestInstalledTemplates(t *testing.T) {
 			f.refuse(c.forbid, http.StatusForbidden)
 			var logs strings.Builder
 			mustWrite(t, newWriter(t, Config{URL: f.URL}, &logs), documents(1)...)
-			want(t, "template", f.template, c.after)
+			want(t, "template", compact(t, f.template), compact(t, c.after))
 			warned := strings.Contains(logs.String(), `"warn"`)
 			shouldWarn := c.warning != ""
 			if warned != shouldWarn || !strings.Contains(logs.String(), c.warning) {
@@ -81,7 +86,7 @@ func TestNothingIsWrittenWhileTheTemplateIsKnownToBeMissing(t *testing.T) {
 
 	f.intercept = nil
 	mustWrite(t, w, documents(1)...)
-	want(t, "template", f.template, template)
+	want(t, "template", f.template, compact(t, template))
 }
 
 func TestAnotherKindOfServerGetsNoAlerts(t *testing.T) {
@@ -89,4 +94,56 @@ func TestAnotherKindOfServerGetsNoAlerts(t *testing.T) {
 	f.refuse(http.MethodGet, http.StatusOK)
 	wantFailures(t, f.writer(t).Write(t.Context(), documents(1)), false, "check the URL", "a0")
 	want(t, "requests", len(f.requests), 1)
+}
+
+func compact(t *testing.T, text string) string {
+	t.Helper()
+	var out bytes.Buffer
+	if err := json.Compact(&out, []byte(text)); err != nil {
+		t.Fatal(err)
+	}
+	return out.String()
+}
+
+func TestTheTemplatesPriority(t *testing.T) {
+	for name, c := range map[string]struct {
+		installed  templateHeader
+		configured int
+		want       int
+	}{
+		"the released one is replaced": {installed: templateHeader{Version: 2, Priority: 501}, want: defaultPriority},
+		"an administrator's is kept":   {installed: templateHeader{Version: 2, Priority: 900}, want: 900},
+		"the setting changes that of a current template": {
+			installed:  templateHeader{Version: templateVersion, Priority: defaultPriority},
+			configured: 620,
+			want:       620,
+		},
+		"a newer template is left alone": {installed: templateHeader{Version: 99, Priority: 5}, configured: 620, want: 5},
+	} {
+		f := newFake(t)
+		f.template = fmt.Sprintf(`{"version":%d,"priority":%d}`, c.installed.Version, c.installed.Priority)
+		w := newWriter(t, Config{URL: f.URL, TemplatePriority: c.configured}, io.Discard)
+		mustWrite(t, w, documents(1)...)
+		got, _, err := w.installedTemplate(t.Context())
+		want(t, "error", err, nil)
+		want(t, name, got.Priority, c.want)
+	}
+}
+
+func TestServerlessGetsTheTemplateWithoutSettings(t *testing.T) {
+	f := newFake(t)
+	f.intercept = func(w http.ResponseWriter, r *http.Request) bool {
+		body, _ := io.ReadAll(r.Body)
+		if !bytes.Contains(body, []byte(`"settings"`)) {
+			return false
+		}
+		w.WriteHeader(http.StatusBadRequest)
+		_, _ = io.WriteString(w, `{"error":{"type":"illegal_argument_exception","reason":"invalid template",`+
+			`"caused_by":{"type":"illegal_argument_exception",`+
+			`"reason":"Settings [index.number_of_shards] are not available when running in serverless mode"}}}`)
+		return true
+	}
+	mustWrite(t, f.writer(t), documents(1)...)
+	_, mappings, _ := strings.Cut(compact(t, template), `"mappings"`)
+	want(t, "has the mappings", strings.HasSuffix(f.template, `"template":{"mappings"`+mappings), true)
 }

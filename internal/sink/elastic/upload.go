@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/tracewarden/tracewarden/internal/sink"
@@ -20,6 +21,7 @@ const (
 // An upload is the state of one Write: its documents go out in bulk requests until each has an outcome.
 type upload struct {
 	client     *client
+	ledger     *ledger
 	retry      *backoff
 	docs       []sink.Document
 	failures   []*sink.Failure // by position in docs
@@ -30,13 +32,14 @@ type upload struct {
 // A batch is the documents of one bulk request.
 type batch struct {
 	positions []int
-	ids       []string
+	actions   [][]action // those of each of positions
 	body      []byte
 }
 
-func newUpload(c *client, retry *backoff, docs []sink.Document) *upload {
+func newUpload(c *client, l *ledger, retry *backoff, docs []sink.Document) *upload {
 	u := &upload{
 		client:     c,
+		ledger:     l,
 		retry:      retry,
 		docs:       docs,
 		failures:   make([]*sink.Failure, len(docs)),
@@ -52,7 +55,7 @@ func newUpload(c *client, retry *backoff, docs []sink.Document) *upload {
 func (u *upload) run(ctx context.Context) []sink.Failure {
 	var stopped error
 	for stopped == nil && len(u.queue) > 0 {
-		if failure := u.send(ctx, u.nextBatch()); failure != nil {
+		if failure := u.attempt(ctx); failure != nil {
 			stopped = u.retry.wait(ctx, fmt.Errorf("write: %w", failure))
 		}
 	}
@@ -68,60 +71,101 @@ func (u *upload) run(ctx context.Context) []sink.Failure {
 	return failures
 }
 
-// nextBatch takes documents off the queue. Encoding them for each attempt
+// attempt sends the next batch, less the revisions that are withdrawn. An error is the reason to pause or stop.
+func (u *upload) attempt(ctx context.Context) error {
+	candidates := u.queue[:min(len(u.queue), maxBatchDocuments)]
+	var ids []string
+	for _, position := range candidates {
+		if d := u.docs[position]; !d.Withdrawn && validID(d.ID) {
+			ids = append(ids, d.ID)
+		}
+	}
+	withdrawn, err := u.ledger.lookUp(ctx, ids)
+	if err != nil {
+		return err
+	}
+	return u.send(ctx, u.nextBatch(len(candidates), withdrawn))
+}
+
+// nextBatch takes up to limit documents off the queue. Encoding them for each attempt
 // keeps event.ingested inside the short window in which Kibana looks for alerts.
-func (u *upload) nextBatch() batch {
+func (u *upload) nextBatch(limit int, withdrawn withdrawals) batch {
 	var b batch
 	now := time.Now()
-	for ; len(u.queue) > 0 && len(b.ids) < maxBatchDocuments; u.queue = u.queue[1:] {
-		position := u.queue[0]
-		lines, err := bulkLines(u.docs[position], now)
+	taken := 0
+	for ; taken < limit; taken++ {
+		position := u.queue[taken]
+		if withdrawn.cover(u.docs[position]) {
+			continue
+		}
+		actions, err := actionsOf(u.docs[position], now)
 		if err != nil {
 			u.refuse(position, err)
 			continue
 		}
-		if len(b.ids) > 0 && len(b.body)+len(lines) > u.batchBytes {
+		body := b.body
+		for _, a := range actions {
+			body = a.appendTo(body)
+		}
+		if len(b.positions) > 0 && len(body) > u.batchBytes {
 			break
 		}
 		b.positions = append(b.positions, position)
-		b.ids = append(b.ids, u.docs[position].ID)
-		b.body = append(b.body, lines...)
+		b.actions = append(b.actions, actions)
+		b.body = body
 	}
+	u.queue = u.queue[taken:]
 	return b
 }
 
-// send makes one attempt. What gets no outcome goes to the back of the queue,
-// so that one unavailable index does not hold up the others. An error is the
-// reason to pause or stop.
+// send makes one bulk request. What gets no outcome goes to the back of the queue,
+// so that one unavailable index does not hold up the others.
 func (u *upload) send(ctx context.Context, b batch) error {
-	if len(b.ids) == 0 {
+	if len(b.positions) == 0 {
 		return nil
 	}
-	results, err := u.client.bulk(ctx, b.body, b.ids)
+	results, err := u.client.bulk(ctx, b.body, slices.Concat(b.actions...))
 	if err != nil {
 		return u.requestFailed(b, err)
 	}
 	var again error
-	for i, result := range results {
+	for i, position := range b.positions {
+		actions := b.actions[i]
+		result := u.outcome(actions, results[:len(actions)])
+		results = results[len(actions):]
 		if transient(result) {
-			u.queue = append(u.queue, b.positions[i])
+			u.queue = append(u.queue, position)
 			again = result
 			continue
 		}
 		u.retry.progress()
 		switch {
-		case denied(result):
-			u.fail(b.positions[i], result)
+		case documentAtFault(result):
+			u.refuse(position, result)
 		case result != nil:
-			u.refuse(b.positions[i], result)
+			u.fail(position, result)
 		}
 	}
 	return again
 }
 
+// outcome returns the first of the results of one document's actions that keeps it from counting as stored.
+func (u *upload) outcome(actions []action, results []error) error {
+	for i, result := range results {
+		switch {
+		case result == nil:
+		case actions[i].operation == recordWithdrawal && !transient(result):
+			u.ledger.warnUnwritable(result)
+		default:
+			return result
+		}
+	}
+	return nil
+}
+
 func (u *upload) requestFailed(b batch, err error) error {
 	tooLarge := statusOf(err) == http.StatusRequestEntityTooLarge
-	if tooLarge && len(b.ids) == 1 {
+	if tooLarge && len(b.positions) == 1 {
 		u.refuse(b.positions[0], err)
 		return nil
 	}

@@ -17,7 +17,9 @@ import (
 // Writer writes to one cluster. It is safe for concurrent use.
 type Writer struct {
 	client          *client
+	ledger          *ledger
 	log             zerolog.Logger
+	priority        int // of the template, or 0 if none is configured
 	retryFor        time.Duration
 	firstPause      time.Duration
 	templateChecked atomic.Bool
@@ -25,8 +27,8 @@ type Writer struct {
 
 // New checks the configuration and reads the files it names. It does not use the network.
 func New(config Config, log zerolog.Logger) (*Writer, error) {
-	if config.Timeout < 0 || config.RetryFor < 0 {
-		return nil, errors.New("elasticsearch: timeout and retry_for must not be negative")
+	if config.Timeout < 0 || config.RetryFor < 0 || config.TemplatePriority < 0 {
+		return nil, errors.New("elasticsearch: template_priority, timeout and retry_for must not be negative")
 	}
 	client, err := newClient(config)
 	if err != nil {
@@ -35,8 +37,14 @@ func New(config Config, log zerolog.Logger) (*Writer, error) {
 	if client.exposesCredentials() {
 		log.Warn().Msg("elasticsearch: credentials will be sent unencrypted; use an https URL")
 	}
-	retryFor := cmp.Or(config.RetryFor, defaultRetryFor)
-	return &Writer{client: client, log: log, retryFor: retryFor, firstPause: firstPause}, nil
+	return &Writer{
+		client:     client,
+		ledger:     &ledger{client: client, log: log},
+		log:        log,
+		priority:   config.TemplatePriority,
+		retryFor:   cmp.Or(config.RetryFor, defaultRetryFor),
+		firstPause: firstPause,
+	}, nil
 }
 
 // Write stores docs and returns, in their order, those that the cluster did
@@ -44,7 +52,7 @@ func New(config Config, log zerolog.Logger) (*Writer, error) {
 // progress for RetryFor, or ctx is done. The first Write with something to
 // store installs the index template.
 //
-// It is safe to repeat: ids are stable, and an older revision never replaces a newer one.
+// It is safe to repeat: ids are stable, and an older revision never replaces a newer one or undoes a withdrawal.
 func (w *Writer) Write(ctx context.Context, docs []sink.Document) []sink.Failure {
 	if len(docs) == 0 {
 		return nil
@@ -53,7 +61,7 @@ func (w *Writer) Write(ctx context.Context, docs []sink.Document) []sink.Failure
 	if err := w.ensureTemplate(ctx, retry); err != nil {
 		return sink.FailAll(docs, fmt.Errorf("elasticsearch: %w", err))
 	}
-	return newUpload(w.client, retry, docs).run(ctx)
+	return newUpload(w.client, w.ledger, retry, docs).run(ctx)
 }
 
 // Close drops idle connections. Writes in progress are not affected.

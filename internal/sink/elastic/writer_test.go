@@ -64,7 +64,7 @@ func TestBatchesAreBounded(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			f := newFake(t)
 			mustWrite(t, f.writer(t), docs...)
-			want(t, "bulk requests", f.count(http.MethodPost), 2)
+			want(t, "bulk requests", f.bulkRequests(), 2)
 			want(t, "stored", len(f.stored), len(docs))
 		})
 	}
@@ -89,12 +89,22 @@ func TestOnlyBusyItemsAreRetriedEachWithAFreshIngestedTime(t *testing.T) {
 }
 
 func TestARefusedItemIsNotRetriedAndDoesNotStopTheOthers(t *testing.T) {
-	for status, permanent := range map[int]bool{400: true, 404: true, 403: false} {
+	for _, c := range []struct {
+		status    int
+		kind      string
+		permanent bool
+	}{
+		{status: 400, kind: "document_parsing_exception", permanent: true},
+		{status: 400, kind: "some_future_exception"},
+		{status: 404, kind: indexNotFound},
+		{status: 403, kind: notAuthorized},
+	} {
 		f := newFake(t)
-		f.itemStatus = func(id string, _ int) int { return map[string]int{"a1": status}[id] }
-		wantFailures(t, f.writer(t).Write(t.Context(), documents(3)), permanent, "injected: by the test", "a1")
+		f.itemError = c.kind
+		f.itemStatus = func(id string, _ int) int { return map[string]int{"a1": c.status}[id] }
+		wantFailures(t, f.writer(t).Write(t.Context(), documents(3)), c.permanent, c.kind+": by the test", "a1")
 		want(t, "stored", len(f.stored), 2)
-		want(t, "bulk requests", f.count(http.MethodPost), 1)
+		want(t, "bulk requests", f.bulkRequests(), 1)
 	}
 }
 
@@ -229,9 +239,14 @@ func TestARefusedRequestEndsTheWriteAtOnce(t *testing.T) {
 		302: "redirects are not followed",
 	} {
 		f := newFake(t)
-		f.refuse(http.MethodPost, status)
+		f.intercept = func(w http.ResponseWriter, r *http.Request) bool {
+			if isBulk(r) {
+				w.WriteHeader(status)
+			}
+			return isBulk(r)
+		}
 		wantFailures(t, f.writer(t).Write(t.Context(), documents(2)), false, text, "a0", "a1")
-		want(t, "bulk requests", f.count(http.MethodPost), 1)
+		want(t, "bulk requests", f.bulkRequests(), 1)
 	}
 }
 
