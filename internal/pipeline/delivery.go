@@ -31,8 +31,7 @@ func (p *Pipeline) keepRefused(sinkName string, failures []sink.Failure) error {
 	if sinkName == outbox.Elasticsearch {
 		name = "refused.ndjson"
 	}
-	alerts := slices.DeleteFunc(sink.DocumentsOf(failures), func(d sink.Document) bool { return d.Withdrawn })
-	return undelivered.Keep(filepath.Join(p.folder, name), alerts)
+	return undelivered.Keep(filepath.Join(p.folder, name), sink.DocumentsOf(failures))
 }
 
 // warnOfAbsentReaders says if the restored outbox waits for a reader that this run does not have.

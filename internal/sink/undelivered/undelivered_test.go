@@ -20,20 +20,20 @@ type fakeSink struct {
 	refuses func(sink.Document) bool
 
 	mu     sync.Mutex
-	stored map[string]bool
+	stored map[string]sink.Document
 }
 
 func (s *fakeSink) Write(_ context.Context, docs []sink.Document) (failures []sink.Failure) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.stored == nil {
-		s.stored = map[string]bool{}
+		s.stored = map[string]sink.Document{}
 	}
 	for _, d := range docs {
 		if s.refuses != nil && s.refuses(d) {
 			failures = append(failures, sink.Failure{Document: d, Err: errors.New("refused"), Permanent: true})
 		} else {
-			s.stored[d.ID] = true
+			s.stored[d.ID] = d
 		}
 	}
 	return failures
@@ -91,7 +91,7 @@ func TestKeepAppendsAndResendEmpties(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "undelivered")
 	s := &fakeSink{}
 	mustKeep(t, path)
-	_, err := Resend(t.Context(), path, s)
+	_, err := Resend(t.Context(), path, s, hourly)
 	want(t, "no file for no documents", errors.Is(err, fs.ErrNotExist), true)
 
 	mustKeep(t, path, document("a0"), document("a1"))
@@ -99,7 +99,7 @@ func TestKeepAppendsAndResendEmpties(t *testing.T) {
 	wantFile(t, path, line("a0")+line("a1")+line("a2"))
 
 	s.refuses = func(d sink.Document) bool { return d.ID == "a1" }
-	result, err := Resend(t.Context(), path, s)
+	result, err := Resend(t.Context(), path, s, hourly)
 	want(t, "error", err, nil)
 	want(t, "sent", result.Sent, 2)
 	if len(result.Left) != 1 || result.Left[0].Document.ID != "a1" || !result.Left[0].Permanent {
@@ -108,8 +108,8 @@ func TestKeepAppendsAndResendEmpties(t *testing.T) {
 	wantFile(t, path, line("a1"))
 
 	s.refuses = nil
-	result, err = Resend(t.Context(), path, s)
-	want(t, "second resend", fmt.Sprint(result, err), "{1 []} <nil>")
+	result, err = Resend(t.Context(), path, s, hourly)
+	want(t, "second resend", fmt.Sprint(result.Sent, result.Left, err), "1 [] <nil>")
 	want(t, "stored", len(s.stored), 3)
 	_, err = os.Stat(path)
 	want(t, "removed", errors.Is(err, fs.ErrNotExist), true)
@@ -119,7 +119,7 @@ func TestOfTwoRevisionsOnlyTheRefusedOneStays(t *testing.T) {
 	later := strings.Replace(line("a"), `"version":1`, `"version":2`, 1)
 	path := tempFile(t, line("a")+later)
 	s := &fakeSink{refuses: func(d sink.Document) bool { return d.Version == 2 }}
-	_, err := Resend(t.Context(), path, s)
+	_, err := Resend(t.Context(), path, s, hourly)
 	want(t, "error", err, nil)
 	wantFile(t, path, later)
 }
@@ -139,8 +139,8 @@ func TestDamagedLinesAreReportedAndKept(t *testing.T) {
 	path := tempFile(t, line("b")+incomplete+torn)
 	mustKeep(t, path, document("a0"))
 
-	result, err := Resend(t.Context(), path, &fakeSink{})
-	want(t, "result", fmt.Sprint(result), "{2 []}")
+	result, err := Resend(t.Context(), path, &fakeSink{}, hourly)
+	want(t, "result", fmt.Sprint(result.Sent, result.Left), "2 []")
 	damaged, ok := errors.AsType[*DamagedError](err)
 	if !ok || !strings.HasPrefix(damaged.Error(), path+": line 1, 2: damaged") {
 		t.Errorf("got %v, want damage on lines 1 and 2", err)
@@ -152,14 +152,14 @@ func TestAnUnknownFormatLeavesTheFileAlone(t *testing.T) {
 	content := line("a0") + `{"format":2,"id":[]}` + "\n"
 	path := tempFile(t, content)
 	s := &fakeSink{}
-	_, err := Resend(t.Context(), path, s)
+	_, err := Resend(t.Context(), path, s, hourly)
 	want(t, "reported", strings.Contains(fmt.Sprint(err), "line 2: format 2 is unknown"), true)
 	want(t, "stored", len(s.stored), 0)
 	wantFile(t, path, content)
 }
 
 func TestResendRefusesWhatIsNotAFile(t *testing.T) {
-	_, err := Resend(t.Context(), t.TempDir(), &fakeSink{})
+	_, err := Resend(t.Context(), t.TempDir(), &fakeSink{}, hourly)
 	want(t, "reported", strings.Contains(fmt.Sprint(err), "not a regular file"), true)
 }
 
@@ -169,8 +169,8 @@ func TestLinesKeptDuringAResendStay(t *testing.T) {
 		mustKeep(t, path, document("a0"))
 		return false
 	}}
-	result, err := Resend(t.Context(), path, s)
-	want(t, "result", fmt.Sprint(result, err), "{1 []} <nil>")
+	result, err := Resend(t.Context(), path, s, hourly)
+	want(t, "result", fmt.Sprint(result.Sent, result.Left, err), "1 [] <nil>")
 	wantFile(t, path, line("a0"))
 }
 
@@ -181,11 +181,23 @@ func TestConcurrentKeepsAndResendsLoseNothing(t *testing.T) {
 	for i := range 20 {
 		running.Go(func() {
 			mustKeep(t, path, document(fmt.Sprint(i)))
-			if _, err := Resend(t.Context(), path, s); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			if _, err := Resend(t.Context(), path, s, hourly); err != nil && !errors.Is(err, fs.ErrNotExist) {
 				t.Error(err)
 			}
 		})
 	}
 	running.Wait()
 	want(t, "stored", len(s.stored), 20)
+}
+
+func TestAWithdrawalIsKeptAndResent(t *testing.T) {
+	path := tempFile(t, "")
+	withdrawal := sink.Document{ID: "a", Time: document("a").Time, Version: 7, Withdrawn: true}
+	mustKeep(t, path, withdrawal)
+	// Release 0.1.0 requires the member "body", and takes null.
+	wantFile(t, path, `{"format":1,"id":"a","time":"2026-03-04T05:06:07Z","version":7,"body":null,"withdrawn":true}`+"\n")
+	s := &fakeSink{}
+	_, err := Resend(t.Context(), path, s, hourly)
+	want(t, "error", err, nil)
+	want(t, "document", fmt.Sprint(s.stored["a"]), fmt.Sprint(withdrawal))
 }
