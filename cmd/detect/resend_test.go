@@ -20,7 +20,7 @@ func TestResentDeadLettersLandWhereTheAlertsWould(t *testing.T) {
 	log.Now = time.Date(2026, 3, 1, 0, 10, 0, 0, time.UTC)
 	log.Call(synth.User("111111111111", "ann"), "iam", "DeleteUser", nil)
 	logs := write(t, "log", synth.Lines(log.Records))
-	config := write(t, "config.yaml", []byte("rules: {critical_operation_without_mfa: {group: {per: 7h}}}"))
+	config := write(t, "config.yaml", []byte("rules: {critical_operation_without_mfa: {window: 7h}}"))
 	ndjson := detect(t, "scan", "--config", config, "--format", "ndjson", logs)
 
 	letters := []byte(`{"version":1,"cause":"cut off","topic":"logs","partition":0,"offset":3,"text":"{"}` + "\n")

@@ -99,7 +99,7 @@ func (l *ledger) read(ctx context.Context, ids []string) (withdrawals, error) {
 	if err != nil {
 		return nil, err
 	}
-	request := esapi.MgetRequest{Index: ledgerIndex, Body: bytes.NewReader(body), Source: []string{"false"}}
+	request := esapi.MgetRequest{Index: ledgerIndex, Body: bytes.NewReader(body)}
 	data, err := l.client.do(ctx, request)
 	if mentions(err, indexNotFound) {
 		return nil, nil

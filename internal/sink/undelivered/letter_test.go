@@ -34,9 +34,9 @@ func letterOf(body string) string {
 
 func TestALettersAlertGetsTheTimeOfItsFirstWindow(t *testing.T) {
 	for window, start := range map[time.Duration]string{
-		time.Hour:          "2026-03-01T00:00:00Z",
-		7 * 24 * time.Hour: "2026-02-26T00:00:00Z",
-		0:                  "2026-03-01T00:10:00Z",
+		time.Hour:     "2026-03-01T00:00:00Z",
+		7 * time.Hour: "2026-02-28T22:00:00Z",
+		0:             "2026-03-01T00:10:00Z",
 	} {
 		s := &fakeSink{}
 		windows := func(rule string) (time.Duration, error) {
