@@ -178,11 +178,12 @@ func TestAStallIsLoggedWithItsCauseOnceAMinuteAndCountedEachTime(t *testing.T) {
 		if err := courier.Run(t.Context(), &pairQueue{ids: "a"}); err != nil {
 			t.Fatal(err)
 		}
-		const want = `{"level":"warn","alerts":1,"attempts":1,"error":"down","message":"delivery to test failed; trying on"}
+		const want = `
+{"level":"warn","alerts":1,"attempts":1,"error":"down","message":"delivery to test failed; trying on"}
 {"level":"warn","alerts":1,"attempts":61,"error":"down","message":"delivery to test failed; trying on"}
 {"level":"info","attempts":91,"message":"delivery to test works again"}
 `
-		if diff := cmp.Diff(want, logs.String()); diff != "" {
+		if diff := cmp.Diff(want, "\n"+logs.String()); diff != "" {
 			t.Error(diff)
 		}
 		if got := courier.Totals(); got != (Totals{Stored: 1, Setbacks: 90}) {

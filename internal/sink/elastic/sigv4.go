@@ -33,7 +33,7 @@ const (
 
 var (
 	// A domain's host is NAME.REGION.es.amazonaws.com, or NAME.aos.REGION.on.aws if it also serves IPv6.
-	domainHost     = regexp.MustCompile(`\.([a-z0-9-]+)\.es\.amazonaws\.com(?:\.cn)?\.?$|\.aos\.([a-z0-9-]+)\.on\.aws\.?$`)
+	domainHost     = regexp.MustCompile(`\.(?:([\w-]+)\.es\.amazonaws\.com(?:\.cn)?|aos\.([\w-]+)\.on\.aws)\.?$`)
 	serverlessHost = regexp.MustCompile(`\.aoss(-fips)?\.(amazonaws\.com(\.cn)?|[a-z0-9-]+\.on\.aws)\.?$`)
 
 	errNoAWSCredentials = errors.New("aws_sigv4: no AWS credentials")

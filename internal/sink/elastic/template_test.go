@@ -118,7 +118,11 @@ func TestTheTemplatesPriority(t *testing.T) {
 			configured: 620,
 			want:       620,
 		},
-		"a newer template is left alone": {installed: templateHeader{Version: 99, Priority: 5}, configured: 620, want: 5},
+		"a newer template is left alone": {
+			installed:  templateHeader{Version: 99, Priority: 5},
+			configured: 620,
+			want:       5,
+		},
 	} {
 		f := newFake(t)
 		f.template = fmt.Sprintf(`{"version":%d,"priority":%d}`, c.installed.Version, c.installed.Priority)

@@ -16,7 +16,8 @@ import (
 )
 
 const (
-	alertBody = `{"@timestamp":"2026-03-01T00:10:00Z","event":{"id":"a"},"rule":{"id":"r"},"tracewarden":{"revision":9}}`
+	alertBody = `{"@timestamp":"2026-03-01T00:10:00Z","event":{"id":"a"},"rule":{"id":"r"},` +
+		`"tracewarden":{"revision":9}}`
 
 	inputLetter      = `{"version":1,"cause":"cut off","topic":"logs","partition":0,"offset":0,"text":"{"}` + "\n"
 	unnamedLetter    = `{"version":1,"cause":"refused"}` + "\n"
@@ -75,7 +76,8 @@ func TestEachLetterIsSentSkippedOrReportedAndStaysInTheFile(t *testing.T) {
 	result, err := Resend(t.Context(), path, &fakeSink{}, hourly)
 	want(t, "sent", result.Sent, 2)
 	want(t, "skipped", result.Skipped, 2)
-	report := fmt.Sprintf("%s: line 2, 6: %s. Also line 4: %s. Also line 5: %s", path, errClipped, errUnnamed, errDamaged)
+	report := fmt.Sprintf("%s: line 2, 6: %s. Also line 4: %s. Also line 5: %s",
+		path, errClipped, errUnnamed, errDamaged)
 	want(t, "error", fmt.Sprint(err), report)
 	wantFile(t, path, letters)
 }

@@ -195,7 +195,8 @@ func TestAWithdrawalIsKeptAndResent(t *testing.T) {
 	withdrawal := sink.Document{ID: "a", Time: document("a").Time, Version: 7, Withdrawn: true}
 	mustKeep(t, path, withdrawal)
 	// Release 0.1.0 requires the member "body", and takes null.
-	wantFile(t, path, `{"format":1,"id":"a","time":"2026-03-04T05:06:07Z","version":7,"body":null,"withdrawn":true}`+"\n")
+	const kept = `{"format":1,"id":"a","time":"2026-03-04T05:06:07Z","version":7,"body":null,"withdrawn":true}`
+	wantFile(t, path, kept+"\n")
 	s := &fakeSink{}
 	_, err := Resend(t.Context(), path, s, hourly)
 	want(t, "error", err, nil)
