@@ -27,6 +27,8 @@ const (
 	// windowBytes lets a whole batch arrive without waiting for flow control.
 	windowBytes       = 4 << 20
 	hostCheckInterval = 200 * time.Millisecond
+	// exitNotServing is the command's exit code for bad configuration.
+	exitNotServing = 2
 )
 
 // Hosted reports whether a host started this process.
@@ -37,6 +39,7 @@ func Hosted() bool {
 
 // Serve blocks until the host closes the plugin or dies, or SIGTERM arrives.
 // The caller should then exit. Nothing may be written to stdout before it.
+// If it cannot set up the mutual TLS that the host asks for, it logs why and ends the process with code 2.
 func Serve(version string) {
 	// go-plugin replaces os.Stderr with a pipe that hosts discard, so the logger takes the real one first.
 	s := &service{version: version, log: hostLogger()}
@@ -49,6 +52,10 @@ func Serve(version string) {
 		VersionedPlugins: plugin.Plugins(s),
 		Logger:           hclog.New(&hclog.LoggerOptions{Level: hclog.Warn, Output: os.Stderr, JSONFormat: true}),
 		GRPCServer:       newGRPCServer,
+	}
+	if err := requireMutualTLS(settings, s.log); err != nil {
+		s.log.Error().Msg(err.Error())
+		os.Exit(exitNotServing)
 	}
 	closed := make(chan struct{})
 	go func() {
