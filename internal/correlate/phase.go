@@ -5,6 +5,8 @@ import (
 	"maps"
 
 	"github.com/cespare/xxhash/v2"
+
+	"github.com/tracewarden/tracewarden/normalize"
 )
 
 // A phase is one of the several records that an operation can have, such as the start and the end of a long
@@ -19,6 +21,23 @@ type phase struct {
 
 // mayHavePhases is false if the match's operation has just one record, of one severity.
 func (m *Match) mayHavePhases() bool { return m.Event.SharedID != "" || m.Rule.MaySetSeverity() }
+
+// phasesOf returns the phases that a match stands for.
+//
+// The caller's record of a grant across accounts supersedes the copy that the role's account logs, so a stream may
+// have to take that copy back. The caller's record therefore stands for both, and the alert's revision never falls.
+func phasesOf(m *Match, op uint64) (phases [2]phase, n int) {
+	e := m.Event
+	isGrant := e.Category == normalize.CategoryAssume && e.Target.AccessKeyID != ""
+	rolesCopy := phase{op: op, record: 1}
+	switch {
+	case !isGrant || !e.CrossAccount || e.SharedID == "":
+		return [2]phase{phaseOf(m, op)}, 1
+	case e.Principal.Kind == normalize.KindAccount:
+		return [2]phase{rolesCopy}, 1
+	}
+	return [2]phase{rolesCopy, phaseOf(m, op)}, 2
+}
 
 func phaseOf(m *Match, op uint64) phase {
 	e := m.Event

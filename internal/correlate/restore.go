@@ -132,7 +132,7 @@ func (t *StreamTable) makeUpForLostPhase(w *window, op uint64) {
 		lost := phase{op: op}
 		w.phases.insert(lost)
 		final.phases.insert(lost)
-		t.saveAddition(w, &addition{phase: lost, newPhase: true})
+		t.saveAddition(w, &addition{phases: [2]phase{lost}, newPhases: 1})
 	}
 }
 

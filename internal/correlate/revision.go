@@ -127,8 +127,10 @@ func (t *StreamTable) reconcile(before, after map[*window]*Group) {
 		case old == nil:
 		case g.readsAs(old) && g.Revision == old.Revision:
 			continue
-		case g.Revision < old.Revision+revisionStep:
-			t.setFloor(burstFrom(start), old.Revision+revisionStep)
+		case t.table.keyMaking(old.Evidence) != nil && t.table.keyMaking(g.Evidence) == nil:
+			t.setFloor(burstFrom(start), max(g.Revision, old.Revision+revisionStep))
+		case g.Revision <= old.Revision:
+			t.setFloor(burstFrom(start), old.Revision+1)
 		}
 		t.changed[start] = struct{}{}
 	}

@@ -95,8 +95,8 @@ func (t *StreamTable) saveAddition(w *window, added *addition) {
 			tracked.occurrences.add(t.changes, tracked.key(state.Occurrences), o.op)
 		}
 	}
-	if added.newPhase {
-		tracked.phases.add(t.changes, tracked.key(state.Phases), added.phase.op, added.phase.record)
+	for _, p := range added.phases[:added.newPhases] {
+		tracked.phases.add(t.changes, tracked.key(state.Phases), p.op, p.record)
 	}
 }
 

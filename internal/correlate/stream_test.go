@@ -128,7 +128,7 @@ func TestABurstThatBeganEarlierIsWithdrawn(t *testing.T) {
 	table := NewStreamTable(set, nil)
 	first, _ := addAll(table, matches(t, rule, "a10 a11"))
 	second, withdrawn := addAll(table, matches(t, rule, "a9"))
-	want := []Withdrawal{{ID: first[0].ID, Slot: morning.Add(10 * time.Minute)}}
+	want := []Withdrawal{{ID: first[0].ID, Slot: first[0].Slot, Revision: first[0].Revision + revisionStep}}
 	if diff := gocmp.Diff(want, withdrawn); diff != "" || outline(second) != "3 in 9..11" {
 		t.Error(outline(second), diff)
 	}

@@ -48,13 +48,13 @@ type window struct {
 type addition struct {
 	occurrence    occurrence
 	newOccurrence bool
-	phase         phase
-	newPhase      bool
+	phases        [2]phase // the first newPhases of them are new
+	newPhases     int
 	newDetail     bool
 }
 
 // changed reports whether the window's alert may now read differently.
-func (a *addition) changed() bool { return a.newOccurrence || a.newPhase || a.newDetail }
+func (a *addition) changed() bool { return a.newOccurrence || a.newPhases > 0 || a.newDetail }
 
 func (w *window) add(m *Match, op uint64) (added addition) {
 	e := m.Event
@@ -70,8 +70,13 @@ func (w *window) add(m *Match, op uint64) (added addition) {
 		return added
 	}
 	if m.mayHavePhases() {
-		added.phase = phaseOf(m, op)
-		added.newPhase = w.phases.insert(added.phase)
+		phases, n := phasesOf(m, op)
+		for _, p := range phases[:n] {
+			if w.phases.insert(p) {
+				added.phases[added.newPhases] = p
+				added.newPhases++
+			}
+		}
 	}
 	added.newDetail = w.describe(m, op)
 	return added

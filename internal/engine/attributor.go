@@ -13,8 +13,12 @@ import (
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
-// waiterOverhead is the memory that a waiting event takes beside its text.
-const waiterOverhead = 200
+const (
+	// waiterOverhead is the memory that a waiting event takes beside its text.
+	waiterOverhead = 200
+	// maxOpenEventBytes keeps a ruling within a small Kafka message. A larger event is judged once.
+	maxOpenEventBytes = 64 << 10
+)
 
 // A Waiter is an event whose attribution is not settled.
 type Waiter struct {
@@ -54,8 +58,6 @@ type AttributorOptions struct {
 // event back until its attribution is settled or it is released. It is not safe for concurrent use.
 type Attributor struct {
 	worker
-	// Hurried counts the events that were judged early for lack of room.
-	Hurried int
 
 	opened   func(*Ruling)
 	lateness time.Duration
@@ -137,7 +139,6 @@ func (a *Attributor) judgeOrPark(e *normalize.Event, at input.Place) {
 		a.waiting = a.waiting[1:]
 		if !oldest.judged {
 			a.judgeNow(oldest)
-			a.Hurried++
 		}
 	}
 }
@@ -191,7 +192,7 @@ func (a *Attributor) judgeNow(w *Waiter) {
 	at, logged, _ := w.event.split() // It was packed here, or checked when it was restored.
 	logged.UnpackTrusted(&e)
 	verdict := a.graph.Attribute(&e)
-	if mayChange(verdict) {
+	if mayChange(verdict) && len(logged) <= maxOpenEventBytes {
 		a.opened(a.rule(logged, &e, at, verdict))
 	} else {
 		a.judge(&e, at, verdict)

@@ -17,7 +17,7 @@ import (
 // A Ruling is what the rules made of an open event, with what was known of its caller at the time.
 type Ruling struct {
 	// Caller is the same for all events of a session, and for all rulings on one event.
-	Caller string
+	Caller uint64
 
 	event       eventcodec.Packed   // as it was logged
 	attribution uint64              // see attributionHash
@@ -34,11 +34,15 @@ func attributionHash(attributed *normalize.Event, verdict lineage.Verdict) uint6
 	return xxhash.Sum64(eventcodec.AppendClipped(buffer[:0], attributed, correlate.MaxTextBytes))
 }
 
+// callerHash uses only what attribution leaves as it is.
+func callerHash(p *normalize.Principal) uint64 {
+	return xxhash.Sum64String(p.Account + "/" + p.Session + "/" + p.ID)
+}
+
 // rule judges an open event. Matches that are only noted raise no alert, and are passed on as final ones are.
 func (w *worker) rule(logged eventcodec.Packed, e *normalize.Event, at input.Place, verdict lineage.Verdict) *Ruling {
-	p := &e.Principal
 	r := &Ruling{
-		Caller:      p.Account + "/" + p.Role + "/" + p.Session + "/" + p.ID,
+		Caller:      callerHash(&e.Principal),
 		event:       logged,
 		attribution: attributionHash(e, verdict),
 		final:       !mayChange(verdict),

@@ -183,10 +183,10 @@ func (s *Stream) Open() int { return s.docket.Len() }
 // Corrected counts the events that a late record has had judged again.
 func (s *Stream) Corrected() int { return s.docket.Corrected }
 
-// Evicted counts what was dropped or judged early, for lack of room or since its rule has gone.
+// Evicted counts what was dropped, for lack of room or since its rule has gone.
 func (s *Stream) Evicted() int {
 	s.evicted += s.groups.Dropped()
-	return s.evicted + s.attributor.Hurried
+	return s.evicted
 }
 
 // Size returns the state's memory in bytes.

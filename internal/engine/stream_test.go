@@ -30,7 +30,7 @@ type harness struct {
 	folder  string
 	store   *state.Store
 	changes state.Changes
-	alerts  map[string]sink.Document
+	alerts  map[string]sink.Document // withdrawals too
 }
 
 func newHarness(t *testing.T, folder string, budget Budget) *harness {
@@ -79,15 +79,17 @@ func (h *harness) send(records ...[]byte) (messages string) {
 	return h.keep(h.Advance(h.now))
 }
 
-func (h *harness) flush() { h.keep(h.Flush()) }
+func (h *harness) flush() { h.keep(h.Flush(h.now)) }
 
 // keep takes a document only if its revision is higher, as Elasticsearch does, and commits the state.
 func (h *harness) keep(groups []*correlate.Group, withdrawn []correlate.Withdrawal) (messages string) {
 	for _, d := range alert.Documents(groups, withdrawn) {
 		messages += string(d.Body)
-		if d.Withdrawn {
-			delete(h.alerts, d.ID)
-		} else if d.Version > h.alerts[d.ID].Version {
+		known := h.alerts[d.ID]
+		if d.Version == known.Version && string(d.Body) != string(known.Body) {
+			h.t.Fatalf("two documents share a revision:\n%s\n%s", known.Body, d.Body)
+		}
+		if d.Version > known.Version {
 			h.alerts[d.ID] = d
 		}
 	}
@@ -113,7 +115,9 @@ func (h *harness) mustEqual(want []string) {
 
 func (h *harness) documents() (bodies []string) {
 	for _, d := range h.alerts {
-		bodies = append(bodies, string(d.Body))
+		if !d.Withdrawn {
+			bodies = append(bodies, string(d.Body))
+		}
 	}
 	slices.Sort(bodies)
 	return bodies
@@ -254,13 +258,14 @@ func TestStateLevelsOffAndIsCapped(t *testing.T) {
 	log := synth.NewLog(1)
 	log.Generate(synth.Mixes()["hostile"], events, span/time.Duration(events))
 	roomy := newHarness(t, "", NewBudget(64))
-	tight := newHarness(t, "", Budget{Groups: 100 << 10, Sessions: 10 << 10, Waiting: 2 << 10})
+	tight := newHarness(t, "", Budget{Groups: 100 << 10, Sessions: 10 << 10, Waiting: 2 << 10, Open: 8 << 10})
 	var sizes []int
 	for batch := range slices.Chunk(log.Records, batchSize) {
+		roomy.now = roomy.now.Add(span / time.Duration(events/batchSize))
 		roomy.send(batch...)
 		tight.send(batch...)
 		sizes = append(sizes, roomy.Size())
-		if tight.Size() > 112<<10 {
+		if tight.Size() > 120<<10 {
 			t.Fatalf("the capped state has %d bytes", tight.Size())
 		}
 	}

@@ -107,7 +107,7 @@ func (w *Worker) takeIn(r *kgo.Record) error {
 	case progressKey:
 		var reports []progress
 		err := json.Unmarshal(r.Value, &reports)
-		w.cluster.noteProgress(reports)
+		w.cluster.noteProgress(reports, r.Timestamp)
 		return err
 	}
 	return fmt.Errorf("its format %.20q is unknown", r.Key)

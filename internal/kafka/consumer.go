@@ -244,6 +244,13 @@ func (c *consumer[S]) checkQuiet(partitions owned[S], fullPoll bool) {
 	c.worker.health.set(problemUnread, c.group, stuck)
 }
 
+// count returns how many partitions the consumer owns, or 1 if it owns none.
+func (c *consumer[S]) count() int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return max(len(c.partitions), 1)
+}
+
 // close leaves the group, so that the others take over at once.
 func (c *consumer[S]) close(ctx context.Context) {
 	c.client.AllowRebalance()

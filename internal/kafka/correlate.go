@@ -2,7 +2,6 @@ package kafka
 
 import (
 	"context"
-	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
@@ -10,81 +9,41 @@ import (
 	"github.com/tracewarden/tracewarden/internal/correlate"
 	"github.com/tracewarden/tracewarden/internal/engine"
 	"github.com/tracewarden/tracewarden/internal/sink"
-	"github.com/tracewarden/tracewarden/normalize"
-	"github.com/tracewarden/tracewarden/rules"
 )
 
-// A matchPartition is the state of a partition of the matches topic.
-type matchPartition struct {
-	table     *correlate.StreamTable
-	watermark time.Time // the latest that came with a match
-}
+// A correlation is a worker's second stage: from matches and rulings to delivered alerts.
+type correlation struct {
+	*Worker
+	workspace *engine.Workspace // shared by all partitions
+	loaded    *engine.Options   // the rules that the workspace has
 
-func newMatchPartition(set *rules.Set) *matchPartition {
-	return &matchPartition{table: correlate.NewStreamTable(set, nil)}
-}
-
-func (p *matchPartition) oldest() (int64, bool) { return p.table.Earliest() }
-
-// applied is the result of some records of the matches topic.
-type applied struct {
+	// These are what this round has yet to send.
 	docs []sink.Document
-	// unusable counts the records that could not be used, and cause is why the last could not.
-	unusable int
-	cause    error
+	out  []*kgo.Record
 }
 
-// apply adds matches to the table, and returns the alerts that they change. Records
-// before the offset sent only rebuild the table, since an earlier owner delivered their alerts.
-func (p *matchPartition) apply(set *rules.Set, records []*kgo.Record, sent int64) (result applied) {
-	p.table.UseRules(set)
-	var e normalize.Event
-	for i, r := range records {
-		rebuilding := r.Offset < sent
-		m, watermark, err := decodeMatch(set, r, &e)
-		switch {
-		case err == nil:
-			p.table.Add(&m)
-			if watermark.After(p.watermark) {
-				p.watermark = watermark
-			}
-		case !rebuilding:
-			result.unusable++
-			result.cause = err
-		}
-		if rebuilding && (i+1 == len(records) || records[i+1].Offset >= sent) {
-			p.table.Changes() // These are dropped.
-		}
-	}
-	result.docs = alert.Documents(p.table.Changes())
-	return result
+func (w *Worker) newCorrelation() *correlation {
+	loaded := w.rules.Load()
+	return &correlation{Worker: w, workspace: engine.NewWorkspace(*loaded), loaded: loaded}
 }
 
-// correlate runs a worker's second stage, from matches to delivered alerts, round by round until ctx is done.
+// correlate runs the second stage, round by round, until ctx is done.
 func (w *Worker) correlate(ctx, finishing context.Context) error {
-	newPartition := func() *matchPartition {
-		p := newMatchPartition(w.rules.Load().Rules)
-		p.table.UseKeys(w.graph)
-		return p
-	}
-	c, err := newConsumer(w, w.topics.matches, []string{w.topics.matches}, newPartition)
+	stage := w.newCorrelation()
+	c, err := newConsumer(w, w.topics.matches, []string{w.topics.matches}, stage.newPartition)
 	if err != nil {
 		return err
 	}
 	defer c.close(finishing)
 	for {
-		var docs []sink.Document
-		partitions, err := c.poll(ctx, func(_ partitionID, p *ownedPartition[*matchPartition], records []*kgo.Record) {
-			docs = append(docs, w.applyMatches(p, records)...)
-		})
+		stage.useLatestRules()
+		partitions, err := c.poll(ctx, stage.read)
 		if err != nil {
 			return err
 		}
-		for _, p := range partitions { // The making of a key changes alerts with no new match.
-			docs = append(docs, alert.Documents(p.state.table.Changes())...)
-		}
-		w.expireWindows(partitions)
-		if err := w.deliver(finishing, docs); err != nil {
+		stage.review(partitions)
+		stage.expire(partitions)
+		if err := stage.send(finishing); err != nil {
 			return err
 		}
 		w.metrics.lag.note("matches", partitions.nextOffsets())
@@ -96,24 +55,76 @@ func (w *Worker) correlate(ctx, finishing context.Context) error {
 	}
 }
 
-func (w *Worker) applyMatches(p *ownedPartition[*matchPartition], records []*kgo.Record) []sink.Document {
-	result := p.state.apply(w.rules.Load().Rules, records, p.sent)
-	if result.unusable > 0 {
-		w.health.noteLoss(lossUnreadable, result.unusable)
-		w.log.Error().Err(result.cause).Msg("matches were dropped; do all workers have the same rules and release?")
-	}
-	return result.docs
+// newPartition is called by the consumer group's goroutine, so it must not use the workspace yet.
+func (c *correlation) newPartition() *matchPartition {
+	table := correlate.NewStreamTable(c.rules.Load().Rules, nil)
+	table.UseKeys(c.graph)
+	docket := engine.NewDocket(engine.DocketOptions{
+		Workspace: c.workspace,
+		Graph:     c.graph,
+		Noted:     func(*correlate.Match) {}, // The first stage has counted the event's notes.
+	})
+	return &matchPartition{topic: c.topics.matches, table: table, docket: docket}
 }
 
-// expireWindows gives each partition an equal share of the budget.
-func (w *Worker) expireWindows(partitions owned[*matchPartition]) {
-	size := 0
-	for _, p := range partitions {
-		table := p.state.table
-		evicted := table.Expire(p.state.watermark, engine.Grace, w.budget.Groups/len(partitions))
-		w.health.noteLoss(lossEvicted, evicted+table.Dropped())
-		size += table.Size()
+func (c *correlation) useLatestRules() {
+	if latest := c.rules.Load(); latest != c.loaded {
+		c.loaded = latest
+		c.workspace.Use(*latest)
 	}
-	w.groupBytes.Store(int64(size))
-	w.metrics.state.WithLabelValues("groups").Set(float64(size))
+}
+
+func (c *correlation) read(_ partitionID, p *ownedPartition[*matchPartition], records []*kgo.Record) {
+	result := p.state.apply(c.rules.Load().Rules, records, p.sent)
+	if result.unusable > 0 {
+		c.health.noteLoss(lossUnreadable, result.unusable)
+		c.log.Error().Err(result.cause).Msg("matches were dropped; do all workers have the same rules and release?")
+	}
+	c.docs = append(c.docs, result.docs...)
+	c.out = append(c.out, result.amendments...)
+}
+
+// review applies the facts that have come since the last round.
+func (c *correlation) review(partitions owned[*matchPartition]) {
+	factsUpTo := c.cluster.factsUpTo()
+	links := c.graph.NewLinks()
+	for _, p := range partitions {
+		docket := p.state.docket
+		docket.Wake(links)
+		if p.next >= p.sent { // Until then, a later ruling may follow.
+			c.out = append(c.out, p.state.review(factsUpTo)...)
+		}
+		c.metrics.corrected.Add(float64(docket.Corrected))
+		docket.Corrected = 0
+		c.metrics.takeCounts(&docket.Stats, c.log)
+		// The making of a key changes alerts with no new match.
+		c.docs = append(c.docs, alert.Documents(p.state.table.Changes())...)
+	}
+}
+
+// expire gives each partition an equal share of the budget.
+func (c *correlation) expire(partitions owned[*matchPartition]) {
+	var groupBytes, openBytes, openEvents int
+	for _, p := range partitions {
+		evicted := p.state.expire(c.budget.Groups/len(partitions), c.budget.Open/len(partitions))
+		c.health.noteLoss(lossEvicted, evicted)
+		groupBytes += p.state.table.Size()
+		openBytes += p.state.docket.Size()
+		openEvents += p.state.docket.Len()
+	}
+	c.groupBytes.Store(int64(groupBytes))
+	c.metrics.state.WithLabelValues("groups").Set(float64(groupBytes))
+	c.metrics.state.WithLabelValues("open").Set(float64(openBytes))
+	c.metrics.open.Set(float64(openEvents))
+}
+
+// send returns once the brokers and the sinks have the round's results.
+func (c *correlation) send(ctx context.Context) error {
+	if err := c.produce(ctx, c.out); err != nil {
+		return err
+	}
+	c.out = nil
+	docs := c.docs
+	c.docs = nil
+	return c.deliver(ctx, docs)
 }

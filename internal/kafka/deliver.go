@@ -33,8 +33,7 @@ func (w *Worker) newDelivery(sinks []sink.Named, stdout Stdout) *delivery {
 	d := &delivery{}
 	toDeadLetters := func(failures []sink.Failure) error {
 		for _, f := range failures {
-			letter := encodeDeadLetter(w.topics.deadLetters, f.Err.Error(), nil, string(f.Document.Body))
-			d.deadLetters = append(d.deadLetters, letter)
+			d.deadLetters = append(d.deadLetters, encodeRefusal(w.topics.deadLetters, &f))
 		}
 		w.health.noteLoss(lossRefused, len(failures))
 		return nil

@@ -35,7 +35,8 @@ type evaluation struct {
 	out       []*kgo.Record // what this round has yet to send
 	round     round
 	watermark time.Time
-	reported  time.Time // when progress was last sent
+	pace      engine.Pace // of the watermark
+	reported  time.Time   // when progress was last sent
 
 	// These are of the partition that is being read.
 	reading partitionID
@@ -58,6 +59,7 @@ func (w *Worker) evaluate(ctx, finishing context.Context) error {
 		}
 		e.useLatestRules()
 		partitions, err := c.poll(ctx, func(id partitionID, p *ownedPartition[*inputPartition], records []*kgo.Record) {
+			p.state.attributor.Limit(e.budget.Waiting / c.count())
 			e.read(finishing, id, p, records)
 		})
 		if err != nil {
@@ -84,6 +86,7 @@ func (e *evaluation) newPartition() *inputPartition {
 		Lateness:  e.config.Lateness,
 		MaxBytes:  e.budget.Waiting,
 		Matched:   e.matched,
+		Opened:    e.opened,
 	})
 	return &inputPartition{attributor: attributor, active: time.Now()}
 }
@@ -120,13 +123,21 @@ func (e *evaluation) matched(m *correlate.Match) {
 		e.metrics.noted.WithLabelValues(m.Rule.ID).Inc()
 		return
 	}
-	r := encodeMatch(e.topics.matches, m, e.watermark)
+	e.rekey(encodeMatch(e.topics.matches, m, e.watermark))
+}
+
+// opened sends the first ruling on an open event on to whoever keeps its caller's.
+func (e *evaluation) opened(ruling *engine.Ruling) {
+	e.rekey(encodeRuling(e.topics.matches, ruling, e.watermark))
+}
+
+func (e *evaluation) rekey(r *kgo.Record) {
 	e.queue(r)
 	e.metrics.matches.Inc()
 	e.metrics.matchBytes.Add(float64(len(r.Key) + len(r.Value)))
 }
 
-// release judges the events whose grants have come, or can no longer come from any partition.
+// release judges the events whose grants have come, or that have waited long enough.
 func (e *evaluation) release(partitions owned[*inputPartition]) {
 	waiting := 0
 	waitingBytes := 0
@@ -135,7 +146,7 @@ func (e *evaluation) release(partitions owned[*inputPartition]) {
 		waiting += events
 		waitingBytes += bytes
 	}
-	patience := patience{lateness: e.config.Lateness, pressed: e.pressed(waitingBytes)}
+	patience := patience{lateness: e.config.Lateness, pressed: e.pressed(waitingBytes), now: time.Now()}
 	all := e.cluster.overview(e.topics.inputs, patience.idleAfter())
 	e.watermark = all.watermark
 	granted := slices.Concat(all.granted, e.shareFreshFacts())
@@ -143,18 +154,19 @@ func (e *evaluation) release(partitions owned[*inputPartition]) {
 	tooFarAhead := map[string][]int32{}
 	for id, p := range partitions {
 		attributor := p.state.attributor
+		caughtUp := p.state.catchUp.reached
 		for _, accessKey := range granted {
 			attributor.Wake(accessKey)
 		}
-		attributor.Release(func(w *engine.Waiter) bool { return patience.waitedEnough(w, &all) })
-		e.metrics.takeCounts(attributor, e.log)
-		if patience.tooFarAhead(attributor.Clock(), &all) {
+		attributor.Release(func(w *engine.Waiter) bool { return patience.waitedEnough(w, caughtUp, &all) })
+		e.metrics.takeCounts(&attributor.Stats, e.log)
+		if patience.tooFarAhead(attributor.Clock(), caughtUp, &all) {
 			tooFarAhead[id.Topic] = append(tooFarAhead[id.Topic], id.Partition)
 		}
 	}
 	e.pauseOnly(tooFarAhead)
 
-	evicted := e.graph.Expire(all.watermark, engine.Grace, e.budget.Sessions)
+	evicted := e.pace.Expire(e.graph, all.watermark, patience.now, e.budget.Sessions)
 	e.health.noteLoss(lossEvicted, evicted)
 	e.metrics.waiting.Set(float64(waiting))
 	e.metrics.state.WithLabelValues("waiting").Set(float64(waitingBytes))
@@ -162,11 +174,9 @@ func (e *evaluation) release(partitions owned[*inputPartition]) {
 	e.metrics.watermark.Set(float64(max(all.watermark.Unix(), 0)))
 }
 
-// pressed reports whether some part of the state has used half of its budget.
+// pressed reports whether the waiting events or the windows have used three quarters of their budget.
 func (e *evaluation) pressed(waitingBytes int) bool {
-	return waitingBytes > e.budget.Waiting/2 ||
-		e.graph.Size() > e.budget.Sessions/2 ||
-		e.groupBytes.Load() > int64(e.budget.Groups/2)
+	return waitingBytes > e.budget.Waiting/4*3 || e.groupBytes.Load() > int64(e.budget.Groups/4*3)
 }
 
 // shareFreshFacts queues what this worker has learned for the others, and returns the access keys that it explains.

@@ -1,6 +1,7 @@
 package kafka
 
 import (
+	"sync"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -23,13 +24,14 @@ type metrics struct {
 
 	events, skipped, rejected, late, inputBytes prometheus.Counter
 	facts, matches, matchBytes                  prometheus.Counter
-	alerts, delivered                           prometheus.Counter
+	alerts, delivered, corrected                prometheus.Counter
 	leftOut                                     prometheus.Counter
 	ruleFailures, noted                         *prometheus.CounterVec
-	waiting, watermark                          prometheus.Gauge
+	waiting, open, watermark                    prometheus.Gauge
 	state                                       *prometheus.GaugeVec
 	lag                                         *lagCollector
 
+	failureMu     sync.Mutex
 	failureLogged map[string]time.Time // by rule
 }
 
@@ -60,8 +62,7 @@ func newMetrics(lag *lagCollector, health *health, deliveries func() sink.Totals
 		total("delivery_failures", "Writes to a configured sink that gave up, and were begun again."),
 		func() float64 { return float64(deliveries().Setbacks) },
 	)
-	const evictedHelp = "Groups and sessions dropped, and events evaluated early, " +
-		"for lack of room or after a rule changed."
+	const evictedHelp = "Groups, sessions and open events dropped, for lack of room or after a rule changed."
 	with.NewCounterFunc(total("evicted", evictedHelp), func() float64 { return health.total(lossEvicted) })
 	with.NewCounterFunc(
 		total("dropped", "Records of the workers' own topics that could not be written or used."),
@@ -77,14 +78,16 @@ func newMetrics(lag *lagCollector, health *health, deliveries func() sink.Totals
 		late:          counter("late", "Events that came later than the lateness, within their partition."),
 		inputBytes:    counter("input_bytes", "Bytes of input messages."),
 		facts:         counter("facts", "Grants, logins and users sent to all workers."),
-		matches:       counter("matches", "Matches re-keyed by group."),
-		matchBytes:    counter("match_bytes", "Bytes of re-keyed matches."),
+		matches:       counter("matches", "Matches and open events sent to the second stage."),
+		matchBytes:    counter("match_bytes", "Their bytes."),
 		alerts:        counter("alerts", "Alerts and withdrawals raised, each revision counted."),
 		delivered:     counter("delivered", "Of those, the ones that every sink has dealt with."),
 		leftOut:       counter("dead_letters_left_out", "Rejected records that got no dead letter of their own."),
 		ruleFailures:  byRule("rule_failures", "Events on which a rule failed."),
 		noted:         byRule("noted", "Matches that a rule only noted, or an exception silenced."),
 		waiting:       gauge("waiting_events", "Events that wait for their session's grant."),
+		open:          gauge("open_events", "Judged events that a late record could still correct."),
+		corrected:     counter("corrected", "Events that a late record has had judged again."),
 		watermark:     gauge("watermark_seconds", "The event time that all input has reached."),
 		state:         with.NewGaugeVec(stateOptions, []string{"part"}),
 		lag:           lag,
@@ -92,14 +95,15 @@ func newMetrics(lag *lagCollector, health *health, deliveries func() sink.Totals
 	}
 }
 
-// takeCounts moves an attributor's counts into the metrics, and logs the rules that failed.
-func (m *metrics) takeCounts(a *engine.Attributor, log zerolog.Logger) {
-	m.events.Add(float64(a.Stats.Events))
-	m.skipped.Add(float64(a.Stats.TotalSkipped()))
-	m.rejected.Add(float64(a.Stats.Rejected))
-	m.late.Add(float64(a.Stats.Late))
-	m.health.noteLoss(lossEvicted, a.Evicted)
-	for rule, failure := range a.Stats.Failures {
+// takeCounts moves a stage's counts into the metrics, and logs the rules that failed. Both stages call it.
+func (m *metrics) takeCounts(stats *engine.Stats, log zerolog.Logger) {
+	m.events.Add(float64(stats.Events))
+	m.skipped.Add(float64(stats.TotalSkipped()))
+	m.rejected.Add(float64(stats.Rejected))
+	m.late.Add(float64(stats.Late))
+	m.failureMu.Lock()
+	defer m.failureMu.Unlock()
+	for rule, failure := range stats.Failures {
 		m.ruleFailures.WithLabelValues(rule).Add(float64(failure.Count))
 		m.health.noteLoss(lossRuleFailed, failure.Count)
 		if time.Since(m.failureLogged[rule]) > failureLogInterval {
@@ -107,6 +111,5 @@ func (m *metrics) takeCounts(a *engine.Attributor, log zerolog.Logger) {
 			log.Error().Str("rule", rule).Str("cause", printable.Excerpt(failure.Cause)).Msg("a rule failed")
 		}
 	}
-	a.Stats = engine.Stats{}
-	a.Evicted = 0
+	*stats = engine.Stats{}
 }

@@ -53,7 +53,8 @@ type clusterProgress struct {
 	mu         sync.Mutex
 	snapshot   *offsetSnapshot
 	partitions map[partitionID]progress
-	granted    []string // the access keys whose grants have come since the last overview
+	reported   time.Time // when the latest report of progress was written
+	granted    []string  // the access keys whose grants have come since the last overview
 }
 
 func newClusterProgress() *clusterProgress {
@@ -78,12 +79,20 @@ func (c *clusterProgress) noteGrant(accessKey string) {
 	c.granted = append(c.granted, accessKey)
 }
 
-func (c *clusterProgress) noteProgress(reports []progress) {
+func (c *clusterProgress) noteProgress(reports []progress, written time.Time) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	c.reported = written
 	for _, p := range reports {
 		c.partitions[p.partitionID] = p
 	}
+}
+
+// factsUpTo returns a wall time such that the facts which were sent before it have been taken in.
+func (c *clusterProgress) factsUpTo() time.Time {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.reported
 }
 
 // An overview is how far all input has come. Its times are zero until every partition has reported.

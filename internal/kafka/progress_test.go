@@ -91,7 +91,7 @@ func TestOverview(t *testing.T) {
 		"nothing is known until all report":    {[]progress{busy(0, 30)}, time.Time{}, time.Time{}},
 	} {
 		cluster := newClusterProgress()
-		cluster.noteProgress(c.reports)
+		cluster.noteProgress(c.reports, time.Time{})
 		if early := cluster.overview([]string{"input"}, lateness); !early.watermark.IsZero() {
 			t.Errorf("%s: a watermark before the partitions are known", name)
 		}
@@ -116,19 +116,20 @@ func TestEachGrantIsInOneOverview(t *testing.T) {
 func TestWhenAnEventHasWaitedEnough(t *testing.T) {
 	w := &engine.Waiter{Due: minute(10), Arrived: minute(0)}
 	for name, c := range map[string]struct {
-		watermark, caughtUp int
-		pressed, want       bool
+		watermark, caughtUp, own int
+		pressed, want            bool
 	}{
 		"nothing has moved":                      {watermark: 0, caughtUp: 1},
 		"all input is past it":                   {watermark: 11, caughtUp: 1, want: true},
-		"the input has been quiet for long":      {watermark: 0, caughtUp: 11, want: true},
+		"the input has been quiet for long":      {watermark: 0, caughtUp: 11, own: 11, want: true},
+		"the backlog is in another partition":    {watermark: -999, caughtUp: -1, own: 11, want: true},
 		"a backlog is past it":                   {watermark: 300, caughtUp: -1},
 		"a backlog is far past it":               {watermark: 371, caughtUp: -1, want: true},
 		"a backlog is past it, and room is low":  {watermark: 11, caughtUp: -1, pressed: true, want: true},
 		"low room does not shorten the lateness": {watermark: 10, caughtUp: 10, pressed: true},
 	} {
 		all := &overview{watermark: minute(c.watermark), caughtUp: minute(c.caughtUp)}
-		if got := (patience{lateness: lateness, pressed: c.pressed}).waitedEnough(w, all); got != c.want {
+		if got := (patience{lateness: lateness, pressed: c.pressed}).waitedEnough(w, minute(c.own), all); got != c.want {
 			t.Errorf("%s: got %t", name, got)
 		}
 	}
@@ -136,12 +137,16 @@ func TestWhenAnEventHasWaitedEnough(t *testing.T) {
 
 func TestOnlyPressurePausesAPartitionOrHurriesAnIdleOne(t *testing.T) {
 	calm := patience{lateness: lateness}
-	pressed := patience{lateness: lateness, pressed: true}
+	pressed := patience{lateness: lateness, pressed: true, now: minute(5)}
 	all := &overview{watermark: minute(0)}
-	if calm.tooFarAhead(minute(900), all) || pressed.tooFarAhead(minute(21), all) {
+	behind := minute(1)
+	if calm.tooFarAhead(minute(900), behind, all) || pressed.tooFarAhead(minute(21), behind, all) {
 		t.Error("a partition was paused too soon")
 	}
-	if !pressed.tooFarAhead(minute(22), all) {
+	if pressed.tooFarAhead(minute(900), minute(5), all) {
+		t.Error("a live partition was paused")
+	}
+	if !pressed.tooFarAhead(minute(22), behind, all) {
 		t.Error("a partition that is far ahead was not paused")
 	}
 	if calm.idleAfter() != lateness || pressed.idleAfter() != idleUnderPressure {

@@ -10,7 +10,9 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/tracewarden/tracewarden/internal/correlate"
+	"github.com/tracewarden/tracewarden/internal/engine"
 	"github.com/tracewarden/tracewarden/internal/printable"
+	"github.com/tracewarden/tracewarden/internal/sink"
 	"github.com/tracewarden/tracewarden/normalize"
 	"github.com/tracewarden/tracewarden/rules"
 )
@@ -40,25 +42,46 @@ type progress struct {
 	Active time.Time `json:"active"`
 }
 
-// A record of the matches topic has the name of the match's series as its key. Its value is
-// a byte for the version, the sender's watermark in seconds, and the match's wire form. Version 2
-// has one more byte before the wire form, the match's own severity. A match that sets none is written
-// as version 1, which a worker of an earlier release can read.
+// The value of a record of the matches topic is a byte for its form, the sender's watermark in seconds, and a body.
+// A later version of a form gets a new number.
 const (
-	plainMatchVersion = 1
-	ratedMatchVersion = 2
-	matchHeaderBytes  = 1 + 8
-	usualMatchBytes   = 1024
+	// plainMatchForm has the name of the match's series as its key, and the match's wire form as its body.
+	plainMatchForm = 1
+	// ratedMatchForm has one more byte before the wire form, the match's own severity.
+	ratedMatchForm = 2
+	// rulingForm has an open event's caller as its key, and a ruling on that event as its body.
+	rulingForm = 3
+	// amendmentsForm has the name of a series as its key, and amendments to that series as its body.
+	amendmentsForm = 4
+)
+
+const (
+	headerBytes     = 1 + 8
+	usualMatchBytes = 1024
+	// fullRecordBytes is the size from which further amendments go into another record.
+	fullRecordBytes = 48 << 10
 )
 
 var errMatchFormat = errors.New("a match is in an unknown format")
 
-func encodeMatch(topic string, m *correlate.Match, watermark time.Time) *kgo.Record {
+func newValue(form byte, watermark time.Time) []byte {
 	value := make([]byte, 0, usualMatchBytes)
-	value = append(value, plainMatchVersion)
-	value = binary.BigEndian.AppendUint64(value, uint64(watermark.Unix()))
+	value = append(value, form)
+	return binary.BigEndian.AppendUint64(value, uint64(watermark.Unix()))
+}
+
+func cutHeader(value []byte) (form byte, watermark time.Time, body []byte, err error) {
+	if len(value) <= headerBytes {
+		return 0, time.Time{}, nil, errMatchFormat
+	}
+	watermark = time.Unix(int64(binary.BigEndian.Uint64(value[1:])), 0).UTC()
+	return value[0], watermark, value[headerBytes:], nil
+}
+
+func encodeMatch(topic string, m *correlate.Match, watermark time.Time) *kgo.Record {
+	value := newValue(plainMatchForm, watermark)
 	if m.Severity != 0 {
-		value[0] = ratedMatchVersion
+		value[0] = ratedMatchForm
 		value = append(value, byte(m.Severity))
 	}
 	value = m.AppendWire(value)
@@ -66,34 +89,43 @@ func encodeMatch(topic string, m *correlate.Match, watermark time.Time) *kgo.Rec
 }
 
 // decodeMatch unpacks the match's event into e.
-func decodeMatch(set *rules.Set, r *kgo.Record, e *normalize.Event) (correlate.Match, time.Time, error) {
-	severity, wire, err := cutMatchHeader(r.Value)
+func decodeMatch(set *rules.Set, r *kgo.Record, e *normalize.Event) (correlate.Match, error) {
+	form, _, wire, err := cutHeader(r.Value)
 	if err != nil {
-		return correlate.Match{}, time.Time{}, err
+		return correlate.Match{}, err
 	}
-	watermark := time.Unix(int64(binary.BigEndian.Uint64(r.Value[1:])), 0).UTC()
+	var severity rules.Severity
+	if form == ratedMatchForm {
+		severity = rules.Severity(wire[0])
+		wire = wire[1:]
+	}
+	isRated := rules.Low <= severity && severity <= rules.Critical
+	if form != plainMatchForm && !isRated {
+		return correlate.Match{}, errMatchFormat
+	}
 	m, err := correlate.FromWire(set, r.Key, string(wire), e)
 	m.Severity = severity
 	m.Position = r.Offset
-	return m, watermark, err
+	return m, err
 }
 
-// cutMatchHeader returns a match's own severity, which is zero in version 1, and its wire form.
-func cutMatchHeader(value []byte) (severity rules.Severity, wire []byte, err error) {
-	if len(value) <= matchHeaderBytes {
-		return 0, nil, errMatchFormat
-	}
-	rest := value[matchHeaderBytes:]
-	switch value[0] {
-	case plainMatchVersion:
-		return 0, rest, nil
-	case ratedMatchVersion:
-		severity = rules.Severity(rest[0])
-		if rules.Low <= severity && severity <= rules.Critical {
-			return severity, rest[1:], nil
+func encodeRuling(topic string, r *engine.Ruling, watermark time.Time) *kgo.Record {
+	key := binary.BigEndian.AppendUint64(nil, r.Caller)
+	return &kgo.Record{Topic: topic, Key: key, Value: r.Append(newValue(rulingForm, watermark))}
+}
+
+// encodeAmendments puts many into a record, since a window is built anew for each record that takes matches back.
+func encodeAmendments(topic, series string, amendments []correlate.Amendment, watermark time.Time) []*kgo.Record {
+	var records []*kgo.Record
+	var last *kgo.Record
+	for i := range amendments {
+		if last == nil || len(last.Value) >= fullRecordBytes {
+			last = &kgo.Record{Topic: topic, Key: []byte(series), Value: newValue(amendmentsForm, watermark)}
+			records = append(records, last)
 		}
+		last.Value = amendments[i].Append(last.Value)
 	}
-	return 0, nil, errMatchFormat
+	return records
 }
 
 // metadataForm is stored with each committed offset. Its number is a [position]'s sent.
@@ -121,7 +153,16 @@ type deadLetter struct {
 	Cause   string `json:"cause"`
 	// An alert has no place.
 	*inputPlace
-	Text string `json:"text,omitempty"`
+	Text  string        `json:"text,omitempty"`
+	Alert *refusedAlert `json:"alert,omitempty"`
+}
+
+// A refusedAlert is what it takes, beside the text, to send an alert or a withdrawal again.
+type refusedAlert struct {
+	ID        string    `json:"id"`
+	Time      time.Time `json:"time"`
+	Revision  int64     `json:"revision"`
+	Withdrawn bool      `json:"withdrawn,omitempty"`
 }
 
 // An inputPlace is where a record lies in the input topics.
@@ -134,11 +175,19 @@ type inputPlace struct {
 }
 
 func encodeDeadLetter(topic, cause string, from *inputPlace, text string) *kgo.Record {
-	value, _ := json.Marshal(deadLetter{ // Strings and numbers always marshal.
-		Version:    deadLetterVersion,
-		Cause:      printable.Clip(cause, maxCauseBytes),
-		inputPlace: from,
-		Text:       printable.Clip(text, maxDeadLetterBytes),
-	})
+	return deadLetter{Cause: cause, inputPlace: from, Text: text}.encode(topic)
+}
+
+func encodeRefusal(topic string, f *sink.Failure) *kgo.Record {
+	d := &f.Document
+	alert := &refusedAlert{ID: d.ID, Time: d.Time, Revision: d.Version, Withdrawn: d.Withdrawn}
+	return deadLetter{Cause: f.Err.Error(), Text: string(d.Body), Alert: alert}.encode(topic)
+}
+
+func (letter deadLetter) encode(topic string) *kgo.Record {
+	letter.Version = deadLetterVersion
+	letter.Cause = printable.Clip(letter.Cause, maxCauseBytes)
+	letter.Text = printable.Clip(letter.Text, maxDeadLetterBytes)
+	value, _ := json.Marshal(letter) // Strings, numbers and valid times always marshal.
 	return &kgo.Record{Topic: topic, Value: value}
 }

@@ -26,7 +26,8 @@ func TestOnlyAMatchWithASeverityNeedsVersionTwo(t *testing.T) {
 			Event: &normalize.Event{ID: "e", Time: at, Cloud: normalize.CloudAWS},
 		}
 		record := encodeMatch("matches", &sent, at)
-		got, watermark, err := decodeMatch(set, record, new(normalize.Event))
+		_, watermark, _, _ := cutHeader(record.Value)
+		got, err := decodeMatch(set, record, new(normalize.Event))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -46,7 +47,7 @@ func TestAMatchOfAnUnknownVersionOrSeverityIsRefused(t *testing.T) {
 		"\x02" + watermark + "\x05",
 		"\x03" + watermark + "\x01",
 	} {
-		_, _, err := decodeMatch(new(rules.Set), &kgo.Record{Value: []byte(value)}, new(normalize.Event))
+		_, err := decodeMatch(new(rules.Set), &kgo.Record{Value: []byte(value)}, new(normalize.Event))
 		if !errors.Is(err, errMatchFormat) {
 			t.Errorf("%q: %v", value, err)
 		}

@@ -12,7 +12,10 @@ import (
 
 	"github.com/tracewarden/tracewarden/internal/config"
 	"github.com/tracewarden/tracewarden/internal/engine"
+	"github.com/tracewarden/tracewarden/internal/lineage"
+	"github.com/tracewarden/tracewarden/internal/sink"
 	"github.com/tracewarden/tracewarden/internal/synth"
+	"github.com/tracewarden/tracewarden/rules"
 )
 
 const account = "111111111111"
@@ -38,6 +41,13 @@ func firstStage(t *testing.T) (*evaluation, *ownedPartition[*inputPartition]) {
 	e := &evaluation{Worker: w, workspace: engine.NewWorkspace(*w.rules.Load())}
 	e.useLatestRules()
 	return e, &ownedPartition[*inputPartition]{state: e.newPartition()}
+}
+
+// newMatchPartition returns a partition of the second stage, with a graph of its own.
+func newMatchPartition(set *rules.Set) *matchPartition {
+	w := &Worker{graph: lineage.NewStreamGraph(nil)}
+	w.rules.Store(&engine.Options{Rules: set})
+	return w.newCorrelation().newPartition()
 }
 
 // numbered makes records with offsets from 100 on.
@@ -121,12 +131,93 @@ func TestANewOwnerRebuildsABurstAndSendsOnlyWhatIsNew(t *testing.T) {
 func TestRecordsOfAnUnknownFormatAreReportedOnce(t *testing.T) {
 	e, _ := firstStage(t)
 	set := e.rules.Load().Rules
-	later := []byte("\x02 a later format")
+	later := []byte("\x09 a later format")
 	got := newMatchPartition(set).apply(set, numbered(later, later, nil), 101)
 	if got.unusable != 2 || got.cause == nil {
 		t.Errorf("got %+v", got)
 	}
 	if err := e.takeIn(&kgo.Record{Key: []byte("fact/2")}); err == nil {
 		t.Error("a fact of a later format was taken in")
+	}
+}
+
+// A matchesTopic is one partition that holds all records, and the alerts that its owners have delivered.
+type matchesTopic struct {
+	records []*kgo.Record
+	alerts  map[string]sink.Document
+}
+
+func (m *matchesTopic) write(records []*kgo.Record) {
+	for _, r := range records {
+		r.Offset = int64(len(m.records))
+		m.records = append(m.records, r)
+	}
+}
+
+// round is one of the second stage, and reports whether it did anything.
+func (m *matchesTopic) round(stage *correlation, p *ownedPartition[*matchPartition]) bool {
+	unread := m.records[p.next:]
+	p.next = int64(len(m.records))
+	stage.read(partition(0), p, unread)
+	stage.review(owned[*matchPartition]{partition(0): p})
+	m.write(stage.out)
+	for _, d := range stage.docs {
+		if d.Version > m.alerts[d.ID].Version {
+			m.alerts[d.ID] = d
+		}
+	}
+	busy := len(unread)+len(stage.out) > 0
+	stage.out = nil
+	stage.docs = nil
+	return busy
+}
+
+func (m *matchesTopic) messages() string {
+	var all []string
+	for _, d := range m.alerts {
+		all = append(all, string(d.Body))
+	}
+	return strings.Join(all, "\n")
+}
+
+func TestACorrectionSurvivesAChangeOfOwnerAtAnyStep(t *testing.T) {
+	log := synth.NewLog(1)
+	admin := log.Assume(synth.User(account, "ann"), account, "Admin", "s")
+	log.Call(admin, "cloudtrail", "StopLogging", nil)
+
+	const steps = 5
+	for crashAt := range steps {
+		for _, committed := range []bool{true, false} {
+			e, input := firstStage(t)
+			e.cluster.noteProgress(nil, minute(0))
+			e.read(t.Context(), partition(0), input, numbered(log.Records[1]))
+			input.state.attributor.Release(func(*engine.Waiter) bool { return true })
+			topic := &matchesTopic{alerts: map[string]sink.Document{}}
+			topic.write(e.out)
+
+			stage := e.newCorrelation()
+			p := &ownedPartition[*matchPartition]{state: stage.newPartition()}
+			var stored position
+			for step := 0; topic.round(stage, p) || step < steps; step++ {
+				if step == 1 {
+					if !strings.Contains(topic.messages(), "origin not in the logs") {
+						t.Fatalf("before the grant: %s", topic.messages())
+					}
+					e.read(t.Context(), partition(0), input, numbered(log.Records[0]))
+				}
+				if step != crashAt || committed {
+					stored = p.position()
+				}
+				if step == crashAt {
+					p = &ownedPartition[*matchPartition]{state: stage.newPartition()}
+					p.next = stored.offset
+					p.sent = stored.sent
+				}
+			}
+			got := topic.messages()
+			if strings.Contains(got, "origin not in the logs") || strings.Count(got, "ann through Admin") != 1 {
+				t.Errorf("after a crash at step %d, committed %t: %s", crashAt, committed, got)
+			}
+		}
 	}
 }

@@ -2,9 +2,10 @@
 //
 // A worker has two stages, which are joined by topics. The first reads the input partitions that it owns,
 // shares the facts that it learns on a topic that all workers read, and writes matches to another, keyed by
-// their series. The second correlates the partitions of that topic that it owns, and delivers the alerts.
+// their series. The second correlates the partitions of that topic that it owns, and delivers the alerts. It also
+// keeps the events that a late record could correct; see matches.go.
 //
-// Every step is a set union, so reading anything twice is harmless, and Kafka's offsets are the only stored state.
+// Reading anything twice is harmless, so Kafka's offsets are the only stored state.
 package kafka
 
 import (

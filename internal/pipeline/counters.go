@@ -10,7 +10,7 @@ type Counters struct {
 	Events, Skipped, Rejected int
 	// Late counts the events that came later than the lateness.
 	Late int
-	// Evicted counts what was dropped or judged early, for lack of room or since its rule has gone.
+	// Evicted counts what was dropped, for lack of room or since its rule has gone.
 	Evicted int
 	// Corrected counts the events that a late record has had judged again, and Open is those that one still could.
 	Corrected, Open int

@@ -392,12 +392,13 @@ type Alert struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Acknowledging this number covers this alert and those before it.
 	Sequence uint64 `protobuf:"varint,1,opt,name=sequence,proto3" json:"sequence,omitempty"`
-	// A growing alert comes again under its id. Keep the highest revision.
+	// An alert that grows or is corrected comes again under its id. Keep the highest revision.
 	Id       string `protobuf:"bytes,2,opt,name=id,proto3" json:"id,omitempty"`
 	Revision int64  `protobuf:"varint,3,opt,name=revision,proto3" json:"revision,omitempty"`
 	// The ECS document, in JSON. Empty if the alert is withdrawn.
 	Document []byte `protobuf:"bytes,4,opt,name=document,proto3" json:"document,omitempty"`
-	// The alert has become part of one that began earlier. Delete it, if you have it.
+	// A late record has explained the alert, or made it part of another. Delete it, if you have it.
+	// It may be raised again, with a revision above this one.
 	Withdrawn     bool `protobuf:"varint,5,opt,name=withdrawn,proto3" json:"withdrawn,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -996,7 +997,7 @@ type GetCountersResponse struct {
 	Skipped  uint64 `protobuf:"varint,2,opt,name=skipped,proto3" json:"skipped,omitempty"`
 	Rejected uint64 `protobuf:"varint,3,opt,name=rejected,proto3" json:"rejected,omitempty"`
 	Late     uint64 `protobuf:"varint,4,opt,name=late,proto3" json:"late,omitempty"`
-	// Groups and sessions dropped, and waiting events evaluated early, for lack of room or after a rule changed.
+	// Groups, sessions and open events dropped, for lack of room or after a rule changed.
 	Evicted uint64 `protobuf:"varint,5,opt,name=evicted,proto3" json:"evicted,omitempty"`
 	// Alerts and withdrawals raised, each revision counted.
 	Alerts uint64 `protobuf:"varint,6,opt,name=alerts,proto3" json:"alerts,omitempty"`
@@ -1007,8 +1008,12 @@ type GetCountersResponse struct {
 	RuleFailures map[string]uint64 `protobuf:"bytes,9,rep,name=rule_failures,json=ruleFailures,proto3" json:"rule_failures,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"varint,2,opt,name=value"`
 	// Events that a rule noted or an exception silenced, by reason.
 	Notes map[string]uint64 `protobuf:"bytes,10,rep,name=notes,proto3" json:"notes,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"varint,2,opt,name=value"`
+	// Events that a late record has had judged again.
+	Corrected uint64 `protobuf:"varint,16,opt,name=corrected,proto3" json:"corrected,omitempty"`
 	// Present values.
-	Waiting        uint64 `protobuf:"varint,11,opt,name=waiting,proto3" json:"waiting,omitempty"`
+	Waiting uint64 `protobuf:"varint,11,opt,name=waiting,proto3" json:"waiting,omitempty"`
+	// Judged events that a late record could still correct.
+	Open           uint64 `protobuf:"varint,17,opt,name=open,proto3" json:"open,omitempty"`
 	Undelivered    uint64 `protobuf:"varint,12,opt,name=undelivered,proto3" json:"undelivered,omitempty"`
 	Unacknowledged uint64 `protobuf:"varint,13,opt,name=unacknowledged,proto3" json:"unacknowledged,omitempty"`
 	StateBytes     uint64 `protobuf:"varint,14,opt,name=state_bytes,json=stateBytes,proto3" json:"state_bytes,omitempty"`
@@ -1117,9 +1122,23 @@ func (x *GetCountersResponse) GetNotes() map[string]uint64 {
 	return nil
 }
 
+func (x *GetCountersResponse) GetCorrected() uint64 {
+	if x != nil {
+		return x.Corrected
+	}
+	return 0
+}
+
 func (x *GetCountersResponse) GetWaiting() uint64 {
 	if x != nil {
 		return x.Waiting
+	}
+	return 0
+}
+
+func (x *GetCountersResponse) GetOpen() uint64 {
+	if x != nil {
+		return x.Open
 	}
 	return 0
 }
@@ -1214,7 +1233,7 @@ const file_plugin_detectorv1_detector_proto_rawDesc = "" +
 	"\rReloadRequest\x12L\n" +
 	"\rconfiguration\x18\x01 \x01(\v2&.tracewarden.detector.v1.ConfigurationR\rconfiguration\"\x10\n" +
 	"\x0eReloadResponse\"\x14\n" +
-	"\x12GetCountersRequest\"\xb8\x05\n" +
+	"\x12GetCountersRequest\"\xea\x05\n" +
 	"\x13GetCountersResponse\x12\x16\n" +
 	"\x06events\x18\x01 \x01(\x04R\x06events\x12\x18\n" +
 	"\askipped\x18\x02 \x01(\x04R\askipped\x12\x1a\n" +
@@ -1226,8 +1245,10 @@ const file_plugin_detectorv1_detector_proto_rawDesc = "" +
 	"\arefused\x18\b \x01(\x04R\arefused\x12c\n" +
 	"\rrule_failures\x18\t \x03(\v2>.tracewarden.detector.v1.GetCountersResponse.RuleFailuresEntryR\fruleFailures\x12M\n" +
 	"\x05notes\x18\n" +
-	" \x03(\v27.tracewarden.detector.v1.GetCountersResponse.NotesEntryR\x05notes\x12\x18\n" +
-	"\awaiting\x18\v \x01(\x04R\awaiting\x12 \n" +
+	" \x03(\v27.tracewarden.detector.v1.GetCountersResponse.NotesEntryR\x05notes\x12\x1c\n" +
+	"\tcorrected\x18\x10 \x01(\x04R\tcorrected\x12\x18\n" +
+	"\awaiting\x18\v \x01(\x04R\awaiting\x12\x12\n" +
+	"\x04open\x18\x11 \x01(\x04R\x04open\x12 \n" +
 	"\vundelivered\x18\f \x01(\x04R\vundelivered\x12&\n" +
 	"\x0eunacknowledged\x18\r \x01(\x04R\x0eunacknowledged\x12\x1f\n" +
 	"\vstate_bytes\x18\x0e \x01(\x04R\n" +

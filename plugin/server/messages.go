@@ -62,6 +62,8 @@ func countersMessage(c pipeline.Counters) *detectorv1.GetCountersResponse {
 		Refused:        c.Deliveries.SetAside,
 		RuleFailures:   countsMessage(c.RuleFailures),
 		Notes:          countsMessage(c.Notes),
+		Corrected:      uint64(c.Corrected),
+		Open:           uint64(c.Open),
 		Waiting:        uint64(c.Waiting),
 		StateBytes:     uint64(c.StateBytes),
 		OutboxBytes:    uint64(c.OutboxBytes),

@@ -14,7 +14,8 @@ var docs = []sink.Document{{ID: "a", Withdrawn: true}, {ID: "b", Body: []byte(`{
 func TestAlertsAndWithdrawalsAreLines(t *testing.T) {
 	var out strings.Builder
 	failures := Sink{Out: &out}.Write(t.Context(), docs)
-	const want = `{"event":{"id":"a"},"tracewarden":{"withdrawn":true}}` + "\n" + `{"event":{"id":"b"}}` + "\n"
+	const want = `{"event":{"id":"a"},"tracewarden":{"revision":0,"withdrawn":true}}` + "\n" +
+		`{"event":{"id":"b"}}` + "\n"
 	if out.String() != want || failures != nil {
 		t.Errorf("got %q, %v", &out, failures)
 	}

@@ -43,7 +43,7 @@ func New(changes state.Changes) *Outbox {
 // Add queues a document for some readers, in the place of an earlier one with its id.
 func (o *Outbox) Add(d sink.Document, readers []string) {
 	if old := o.byID[d.ID]; old != nil {
-		if old.Version > d.Version {
+		if d.Version != 0 && old.Version > d.Version {
 			return // This is a replay of a group that had expired.
 		}
 		o.remove(old)

@@ -52,10 +52,12 @@ func restored(t *testing.T, changes state.Changes) *Outbox {
 func TestWhichRevisionIsQueued(t *testing.T) {
 	withdrawal := sink.Document{ID: "a", Withdrawn: true}
 	for want, docs := range map[string][]sink.Document{
-		"b:1 a:2":     {revision("a", 1), revision("b", 1), revision("a", 2)},
-		"a:2 b:1":     {revision("a", 2), revision("b", 1), revision("a", 1)},
-		"a:withdrawn": {revision("a", 2), withdrawal},
-		"a:1":         {revision("a", 2), withdrawal, revision("a", 1)},
+		"b:1 a:2":         {revision("a", 1), revision("b", 1), revision("a", 2)},
+		"a:2 b:1":         {revision("a", 2), revision("b", 1), revision("a", 1)},
+		"a:3":             {revision("a", 3), {ID: "a", Version: 2, Withdrawn: true}},
+		"a:withdrawn b:1": {{ID: "a", Version: 3, Withdrawn: true}, revision("b", 1), revision("a", 2)},
+		"a:withdrawn":     {revision("a", 2), withdrawal},
+		"a:1":             {revision("a", 2), withdrawal, revision("a", 1)},
 	} {
 		o := New(nil)
 		for _, d := range docs {
