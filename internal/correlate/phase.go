@@ -29,9 +29,10 @@ func (m *Match) mayHavePhases() bool { return m.Event.SharedID != "" || m.Rule.M
 func phasesOf(m *Match, op uint64) (phases [2]phase, n int) {
 	e := m.Event
 	isGrant := e.Category == normalize.CategoryAssume && e.Target.AccessKeyID != ""
+	acrossAccounts := e.Principal.Account != "" && e.Principal.Account != e.Target.Account
 	rolesCopy := phase{op: op, record: 1}
 	switch {
-	case !isGrant || !e.CrossAccount || e.SharedID == "":
+	case !isGrant || !acrossAccounts || e.SharedID == "":
 		return [2]phase{phaseOf(m, op)}, 1
 	case e.Principal.Kind == normalize.KindAccount:
 		return [2]phase{rolesCopy}, 1

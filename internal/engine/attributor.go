@@ -18,6 +18,9 @@ const (
 	waiterOverhead = 200
 	// maxOpenEventBytes keeps a ruling within a small Kafka message. A larger event is judged once.
 	maxOpenEventBytes = 64 << 10
+	// promptLooks is how often an event is attributed again as soon as a fact comes. When a long chain
+	// arrives backwards, each batch changes all earlier events, so from then on they wait a while.
+	promptLooks = 8
 )
 
 // A Waiter is an event whose attribution is not settled.
@@ -31,6 +34,7 @@ type Waiter struct {
 	message int64  // the Index of the message that held it
 	event   placedEvent
 	awaits  string // the access key whose grant could settle it, if there is one
+	wakes   int    // how often a grant has come without settling it
 	judged  bool   // it waits no more, and will be taken out of the lists
 }
 
@@ -177,10 +181,12 @@ func (a *Attributor) Wake(accessKey string) {
 		var e normalize.Event
 		at := w.event.unpackTrusted(&e)
 		verdict := a.graph.Attribute(&e)
-		if verdict.Settled {
+		w.wakes++
+		switch {
+		case verdict.Settled:
 			a.judge(&e, at, verdict)
 			a.dismiss(w)
-		} else {
+		case w.wakes < promptLooks:
 			a.await(w, verdict.Awaits)
 		}
 	}

@@ -27,9 +27,11 @@ type openEvent struct {
 	number uint64 // names the stored entry
 	bytes  int    // its memory, as last measured
 
-	stage   reviewStage
-	watched []lineage.Link // those under which the docket lists it
-	need    need
+	stage     reviewStage
+	watched   []lineage.Link // those under which the docket lists it
+	need      need
+	looks     int       // how often it was reviewed
+	notBefore time.Time // the wall time until which its next review is put off
 }
 
 // A reviewStage says what a docket is to do next with an open event.
@@ -179,9 +181,10 @@ func (d *Docket) Review(factsUpTo time.Time) (rulings []*Ruling) {
 	for _, open := range d.toReview {
 		switch {
 		case open.stage == closed:
-		case !open.filing.At.Before(factsUpTo):
+		case !open.filing.At.Before(factsUpTo), open.notBefore.After(factsUpTo):
 			postponed = append(postponed, open)
 		default:
+			open.backOff(factsUpTo)
 			if r := d.review(open); r != nil {
 				rulings = append(rulings, r)
 			}
@@ -189,6 +192,22 @@ func (d *Docket) Review(factsUpTo time.Time) (rulings []*Ruling) {
 	}
 	d.toReview = postponed
 	return rulings
+}
+
+// backOff spaces out the reviews of an event that keeps changing: by a second, and then twice as much each time.
+func (open *openEvent) backOff(now time.Time) {
+	const maxDoublings = 8
+	open.looks++
+	if beyond := open.looks - 2*promptLooks; beyond >= 0 { // A change takes two looks, one before and one after filing.
+		open.notBefore = now.Add(time.Second << min(beyond, maxDoublings))
+	}
+}
+
+// Hurry has the next call of Review put nothing off for having changed often.
+func (d *Docket) Hurry() {
+	for _, open := range d.toReview {
+		open.notBefore = time.Time{}
+	}
 }
 
 // review returns nil if the event's latest ruling stands.

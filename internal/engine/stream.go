@@ -122,6 +122,8 @@ func (s *Stream) Advance(now time.Time) ([]*correlate.Group, []correlate.Withdra
 
 // Flush is Advance for the end of the input: it judges all events that wait. More input may still correct them.
 func (s *Stream) Flush(now time.Time) ([]*correlate.Group, []correlate.Withdrawal) {
+	s.docket.Wake(s.graph.NewLinks())
+	s.docket.Hurry()
 	return s.advance(now, func(*Waiter) bool { return true })
 }
 
