@@ -1,7 +1,6 @@
 package lineage
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
@@ -9,8 +8,12 @@ import (
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
-// maxHops caps a chain as it is reported; the middle of a longer one is left out.
-const maxHops = 64
+const (
+	// MaxHops caps a chain as it is reported; the middle of a longer one is left out.
+	MaxHops = 64
+	// HopsAtEachEnd is how many of such a chain's first hops are reported, and how many of its last.
+	HopsAtEachEnd = MaxHops / 2
+)
 
 // The values of an event's Attribution.
 const (
@@ -64,6 +67,7 @@ type Verdict struct {
 	// Awaits, if it is set, is the access key whose grant could settle it. It may share the event's memory.
 	Awaits string
 	// Watch has, in a stream, the links under which a new fact could change it. It is empty if Settled is set.
+	// A few links stand for the whole middle of a long chain, and NewLinks reports them like any other.
 	Watch []Link
 	// Superseded means that the caller's account has a fuller record of the same call, which stands for both.
 	Superseded bool
@@ -123,8 +127,7 @@ func (s *search) attributeSession(e *normalize.Event) Verdict {
 	w := s.walkUp(e)
 	first := &e.Principal
 	if len(w.hops) > 0 {
-		slices.Reverse(w.hops)
-		setChain(e, w.hops)
+		s.setChain(e, &w)
 		first = &e.Origin
 	}
 	if gap := GapBefore(first); gap != "" {
@@ -149,24 +152,28 @@ func GapBefore(first *normalize.Principal) string {
 	return ""
 }
 
-// setChain gives the event its hops, first caller first, and passes what each caller proves down to the next.
-func setChain(e *normalize.Event, hops []normalize.Hop) {
+// setChain gives the event a walk's hops, first caller first, and passes what each caller proves down to the next.
+func (s *search) setChain(e *normalize.Event, w *walk) {
+	hops := w.hops
+	slices.Reverse(hops)
+	below := hops
+	if len(w.shortcut.stretches) > 0 {
+		above := hops[:len(hops)-w.shortcut.hopsBelow]
+		below = hops[len(above):]
+		inheritAlong(above)
+		below[0].From = s.graph.callerBelow(&w.shortcut, &above[len(above)-1])
+		e.RoleHops += w.shortcut.roleHops()
+	}
+	inheritAlong(below)
+	inherit(&e.Principal, &hops[len(hops)-1])
+
 	for i := range hops {
-		hop := &hops[i]
-		fillBehind(&hop.From)
-		hop.MFA = hop.From.MFA
-		hop.Proof = cmp.Or(hop.Proof, proofOf(hop.Link))
-		if hop.To.Role != "" {
+		if hops[i].To.Role != "" {
 			e.RoleHops++
 		}
-		session := &e.Principal
-		if i+1 < len(hops) {
-			session = &hops[i+1].From
-		}
-		inherit(session, hop)
 	}
-	if n := len(hops); n > maxHops {
-		hops = slices.Concat(hops[:maxHops/2], hops[n-maxHops/2:])
+	if n := len(hops); n > MaxHops {
+		hops = slices.Concat(hops[:HopsAtEachEnd], hops[n-HopsAtEachEnd:])
 	}
 	e.Origin = hops[0].From
 	e.Chain = hops

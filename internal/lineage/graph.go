@@ -41,6 +41,8 @@ type Graph struct {
 	// keyFacts counts the facts about who made a key that were ever added.
 	keyFacts int
 
+	stretches stretches
+
 	stream *tracking // nil for input that ends
 }
 
@@ -97,6 +99,7 @@ func (g *Graph) add(fact *cloud.Fact, number uint64) {
 			}
 			g.index[key] = append(facts, filed)
 			g.noteLink(key)
+			g.dropStretchesOn(key)
 			changed = true
 		}
 	}

@@ -6,6 +6,19 @@ import (
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
+// inheritAlong completes hops that come first caller first, and corrects each caller by the hop before.
+func inheritAlong(hops []normalize.Hop) {
+	for i := range hops {
+		hop := &hops[i]
+		if i > 0 {
+			inherit(&hop.From, &hops[i-1])
+		}
+		fillBehind(&hop.From)
+		hop.MFA = hop.From.MFA
+		hop.Proof = cmp.Or(hop.Proof, proofOf(hop.Link))
+	}
+}
+
 // inherit corrects a session by what is known of the principal that a hop issued it to.
 func inherit(session *normalize.Principal, hop *normalize.Hop) {
 	caller := &hop.From

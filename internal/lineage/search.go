@@ -12,6 +12,8 @@ type search struct {
 	graph *Graph
 	// consulted is kept only in a stream. It has the links under which a new fact could change the result.
 	consulted []Link
+	// everyHop has long chains walked with no shortcut, which gives the same result.
+	everyHop bool
 }
 
 // find is [Graph.find], and notes the link.

@@ -192,6 +192,7 @@ func (g *Graph) keepOnly(live map[*filedFact]bool) {
 		facts = slices.DeleteFunc(facts, func(f *filedFact) bool {
 			if !live[f] {
 				g.stream.changes.Delete(f.key())
+				g.dropStretchesOn(key)
 			}
 			return !live[f]
 		})

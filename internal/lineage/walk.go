@@ -22,6 +22,9 @@ type walk struct {
 	gap     string          // why it goes no further
 	settled bool            // no fact still to come should change it
 	lastKey string          // the access key of the last session that was looked up
+
+	// shortcut stands for the hops that were not walked.
+	shortcut shortcut
 }
 
 // A walkRoom is the memory that a walk needs only while it lasts.
@@ -44,7 +47,8 @@ func (s *search) walkUp(e *normalize.Event) walk {
 func (s *search) walkIn(room *walkRoom, e *normalize.Event) walk {
 	w := walk{hops: room.hops[:0], gap: GapMissing, settled: true}
 	// A circle is found by coming back to a landmark, which moves on at each power of two.
-	var landmark *filedFact
+	var landmark uint64
+	mayCutShort := !s.everyHop
 	for hasGrant(e) {
 		consultedBefore := len(s.consulted)
 		found := s.grantOf(e, &room.facts[len(w.hops)%2])
@@ -58,13 +62,13 @@ func (s *search) walkIn(room *walkRoom, e *normalize.Event) walk {
 			w.gap = found.gap
 			break
 		}
-		if found.grant.filed == landmark {
+		if len(w.hops) > 0 && found.grant.filed.id == landmark {
 			return walk{gap: GapCircular}
 		}
 		if bits.OnesCount(uint(len(w.hops))) <= 1 {
-			landmark = found.grant.filed
+			landmark = found.grant.filed.id
 		}
-		w.addHop(found, &e.Principal)
+		w.hops = append(w.hops, found.hopTo(&e.Principal))
 		if e.Principal.OnBehalfOf != "" && isProvidersUser(&found.grant.Principal) {
 			// The session's own record says better who that user is.
 			hop := &w.hops[len(w.hops)-1]
@@ -73,6 +77,17 @@ func (s *search) walkIn(room *walkRoom, e *normalize.Event) walk {
 			return w
 		}
 		e = &found.grant.Event
+
+		if !mayCutShort || len(w.hops) < HopsAtEachEnd {
+			continue
+		}
+		if at := s.graph.waypointAt(found.grant); at != nil {
+			mayCutShort = false
+			e = s.cutShort(&w, at)
+			if w.shortcut.circular {
+				return walk{gap: GapCircular}
+			}
+		}
 	}
 
 	session := &e.Principal
@@ -93,6 +108,19 @@ func (s *search) walkIn(room *walkRoom, e *normalize.Event) walk {
 	return w
 }
 
+// cutShort takes a walk from a waypoint across the middle of its chain, and returns the call from which it goes on.
+func (s *search) cutShort(w *walk, at *waypoint) *normalize.Event {
+	w.shortcut = s.graph.shortcutFrom(at)
+	if len(w.shortcut.stretches) == 0 {
+		return at.event()
+	}
+	w.shortcut.hopsBelow = len(w.hops)
+	if unsettled := s.watch(&w.shortcut); unsettled {
+		w.settled = false
+	}
+	return w.shortcut.top().event()
+}
+
 // hopOf returns the hop that a fact about a call proves.
 func hopOf(fact *cloud.Fact, by string) normalize.Hop {
 	return normalize.Hop{
@@ -106,25 +134,27 @@ func hopOf(fact *cloud.Fact, by string) normalize.Hop {
 	}
 }
 
-func (w *walk) addHop(found finding, session *normalize.Principal) {
-	grant := found.grant
-	w.hops = append(w.hops, hopOf(&grant.Fact, found.by))
+// A finding is the one grant of a session and the kind of link to it, or else why there is none.
+type finding struct {
+	grant *candidate
+	by    string
+	gap   string
+	// lookups is how many of the session's lookups were tried.
+	lookups int
+}
+
+// hopTo returns the hop from the grant's caller to the session that it was found for.
+func (f *finding) hopTo(session *normalize.Principal) normalize.Hop {
+	hop := hopOf(&f.grant.Fact, f.by)
 	// A sighting names only the caller, so the session tells the rest.
-	if kind := grant.Kind(); kind == cloud.User || kind == cloud.Session {
-		hop := &w.hops[len(w.hops)-1]
+	if kind := f.grant.Kind(); kind == cloud.User || kind == cloud.Session {
 		hop.Time = session.SessionCreated
 		hop.To = cloud.SessionOf(session)
 		if kind == cloud.Session { // Its id ends in a name that any caller can choose again.
 			hop.Proof = ProofLikely
 		}
 	}
-}
-
-// A finding is the one grant of a session and the kind of link to it, or else why there is none.
-type finding struct {
-	grant *candidate
-	by    string
-	gap   string
+	return hop
 }
 
 // isFinal reports whether no fact still to come should change the finding. Only a key is unique: another grant
@@ -144,7 +174,7 @@ func (s *search) grantOf(e *normalize.Event, room *[]candidate) finding {
 			var ok bool
 			found, ok = s.find(found, l)
 			if !ok {
-				return finding{gap: GapAmbiguous}
+				return finding{gap: GapAmbiguous, lookups: i + 1}
 			}
 		}
 		*room = found
@@ -153,11 +183,11 @@ func (s *search) grantOf(e *normalize.Event, room *[]candidate) finding {
 			continue
 		}
 		if !allOfOneCaller(found) {
-			return finding{gap: GapAmbiguous}
+			return finding{gap: GapAmbiguous, lookups: i + 1}
 		}
-		return finding{grant: fullest(found), by: links[0].by}
+		return finding{grant: fullest(found), by: links[0].by, lookups: i + 1}
 	}
-	return finding{gap: GapMissing}
+	return finding{gap: GapMissing, lookups: len(lookups)}
 }
 
 // couldExplain reports whether a fact that was found by one of a session's links can be about that session.
