@@ -50,9 +50,9 @@ func (r *reading) printTrace(ctx context.Context, who, format string) error {
 	trees := tracer.Trees()
 	var writeErr error
 	if format == "json" {
-		writeErr = printJSON(traceDocument{Who: who, Origins: append([]*trace.Node{}, trees...)})
+		writeErr = trace.WriteJSON(os.Stdout, who, trees)
 	} else {
-		writeErr = output.Lines(os.Stdout, trace.Lines(trees, output.StyleOf(os.Stdout)))
+		writeErr = trace.Draw(os.Stdout, trees, output.StyleOf(os.Stdout))
 	}
 	r.summarize(r.summary(stats))
 	if len(trees) == 0 {
@@ -62,10 +62,4 @@ func (r *reading) printTrace(ctx context.Context, who, format string) error {
 	problems.note(r.wrote(writeErr))
 	problems.note(r.outcome(ctx, stats))
 	return problems.err
-}
-
-// A traceDocument is what --format json prints. Origins is a list even if it is empty.
-type traceDocument struct {
-	Who     string        `json:"who"`
-	Origins []*trace.Node `json:"origins"`
 }

@@ -5,12 +5,17 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unique"
 
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
-// maxAddresses is how many of a node's source addresses are listed.
-const maxAddresses = 20
+const (
+	// maxAddresses is how many of a node's source addresses are listed.
+	maxAddresses = 20
+	// fewCalls are too few to look for duplicates among them before the end.
+	fewCalls = 64
+)
 
 // Activity is what a node did, with duplicates counted once.
 type Activity struct {
@@ -22,13 +27,16 @@ type Activity struct {
 	// Event is the event that was asked for by id.
 	Event *normalize.Event `json:"event,omitempty"`
 
-	// operations are the calls of each action, from which finish works out Calls and Actions.
-	// The keys' counts are zero.
-	operations map[Action]operationSet
+	// calls may hold duplicates. From them, finish works out Calls and Actions.
+	calls []call
 }
 
-// An operationSet holds values of eventfield.Operation, which is the same for the duplicates of a call.
-type operationSet map[uint64]struct{}
+// A call is all that is kept of an event.
+type call struct {
+	action unique.Handle[Action] // its count is zero
+	// operation is a value of eventfield.Operation, which is the same for the duplicates of a call.
+	operation uint64
+}
 
 // An Action counts the calls of one operation that ended alike.
 type Action struct {
@@ -39,19 +47,23 @@ type Action struct {
 	Count    int               `json:"count"`
 }
 
-func (a *Activity) addCall(action Action, operation uint64) {
-	if a.operations == nil {
-		a.operations = map[Action]operationSet{}
+func (a *Activity) addCall(c call) {
+	// Before the list grows, its duplicates go, so that they cannot take much of the memory.
+	if n := len(a.calls); n == cap(a.calls) && n >= fewCalls {
+		a.dropDuplicates()
+		a.calls = slices.Grow(a.calls, len(a.calls)/4)
 	}
-	operations := a.operations[action]
-	if operations == nil {
-		// The names may point into the reader's buffer, which the key outlives. The outcome is a constant.
-		action.Service = strings.Clone(action.Service)
-		action.Action = strings.Clone(action.Action)
-		operations = operationSet{}
-		a.operations[action] = operations
-	}
-	operations[operation] = struct{}{}
+	a.calls = append(a.calls, c)
+}
+
+func (a *Activity) dropDuplicates() {
+	slices.SortFunc(a.calls, func(x, y call) int {
+		if x.operation != y.operation || x.action == y.action {
+			return cmp.Compare(x.operation, y.operation)
+		}
+		return compareNames(x.action.Value(), y.action.Value())
+	})
+	a.calls = slices.Compact(a.calls)
 }
 
 // widen makes the activity's time span cover another. A zero time is one that is not known.
@@ -89,28 +101,39 @@ func (a *Activity) merge(other *Activity) {
 	for _, address := range other.Addresses {
 		a.addAddress(address)
 	}
-	for action, operations := range other.operations {
-		for operation := range operations {
-			a.addCall(action, operation)
-		}
+	for _, c := range other.calls {
+		a.addCall(c)
 	}
 }
 
 // finish fills Calls and Actions. It must be called once, after the last call is added.
 func (a *Activity) finish() {
-	for action, operations := range a.operations {
-		action.Count = len(operations)
+	a.dropDuplicates()
+	a.Calls = len(a.calls)
+	counts := map[unique.Handle[Action]]int{}
+	for _, c := range a.calls {
+		counts[c.action]++
+	}
+	a.calls = nil
+	a.Actions = slices.Grow(a.Actions, len(counts))
+	for handle, count := range counts {
+		action := handle.Value()
+		action.Count = count
 		a.Actions = append(a.Actions, action)
-		a.Calls += action.Count
 	}
 	slices.SortFunc(a.Actions, func(x, y Action) int {
-		return cmp.Or(
-			cmp.Compare(rank(x), rank(y)),
-			cmp.Compare(y.Count, x.Count),
-			cmp.Compare(x.Action, y.Action),
-			cmp.Compare(x.Service, y.Service),
-		)
+		return cmp.Or(cmp.Compare(rank(x), rank(y)), cmp.Compare(y.Count, x.Count), compareNames(x, y))
 	})
+}
+
+// compareNames orders actions by all but their counts.
+func compareNames(x, y Action) int {
+	return cmp.Or(
+		cmp.Compare(x.Action, y.Action),
+		cmp.Compare(x.Service, y.Service),
+		cmp.Compare(x.Outcome, y.Outcome),
+		cmp.Compare(rank(x), rank(y)),
+	)
 }
 
 // The ranks of actions, in the order in which they are listed.

@@ -1,8 +1,10 @@
 package trace
 
 import (
+	"bufio"
 	"cmp"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 	"time"
@@ -26,37 +28,50 @@ const (
 	maxUnusedShown = 8
 )
 
-// Lines draws the trees.
-func Lines(trees []*Node, style output.Style) []string {
-	d := drawing{style: style}
+// Draw writes the trees as text. After each come, in a row, its sessions that are too deep to nest.
+func Draw(w io.Writer, trees []*Node, style output.Style) error {
+	d := drawing{style: style, out: bufio.NewWriter(w)}
 	for i, root := range trees {
 		if i > 0 {
-			d.lines = append(d.lines, "")
+			d.line("")
 		}
 		d.node(root, "", "")
+		for _, session := range root.appendContinued(nil, sessionsToDraw) {
+			d.node(session, "", "")
+		}
 	}
-	return d.lines
+	return d.out.Flush()
 }
 
 type drawing struct {
 	style output.Style
-	lines []string
+	out   *bufio.Writer
 }
 
-// node draws a node and all below it. Its first line starts with branch, and the others with indent.
+func (d *drawing) line(text string) {
+	_, _ = d.out.WriteString(text + "\n") // Flush returns the first error.
+}
+
+// node draws a node and all that is nested below it. Its first line starts with branch, and the others with indent.
 func (d *drawing) node(n *Node, branch, indent string) {
 	name, about := title(n)
-	d.lines = append(d.lines, branch+d.style.Bold(printable.Text(name))+"  "+printable.Text(about))
+	if n.Number != 0 {
+		name = numberText(n.Number) + " " + name
+	}
+	d.line(branch + d.style.Bold(printable.Text(name)) + "  " + printable.Text(about))
 
 	sessions := sessionsToDraw(n)
+	leftOut := len(n.Sessions) - len(sessions)
+	if n.Number != 0 {
+		sessions = nil
+	}
 	margin := indent + "   "
 	if len(sessions) > 0 {
 		margin = indent + "│  "
 	}
 	style := d.style.Indented(runewidth.StringWidth(margin))
-	leftOut := len(n.Sessions) - len(sessions)
 	for _, line := range style.Labelled(facts(n, leftOut)) {
-		d.lines = append(d.lines, margin+line)
+		d.line(margin + line)
 	}
 
 	for i, session := range sessions {
@@ -67,6 +82,8 @@ func (d *drawing) node(n *Node, branch, indent string) {
 		}
 	}
 }
+
+func numberText(number int) string { return fmt.Sprint("#", number) }
 
 // sessionsToDraw leaves out the sessions that were never used, unless they are few and all that there is.
 func sessionsToDraw(n *Node) []*Node {
@@ -112,6 +129,9 @@ func facts(n *Node, unusedSessions int) []output.Line {
 	}
 	if n.Gap != "" {
 		add("origin", "incomplete: "+gapText(n.Gap))
+	}
+	if n.Parent != 0 {
+		add("parent", numberText(n.Parent))
 	}
 	if n.Hop != nil {
 		add("taken", hopText(n.Hop))

@@ -1,6 +1,6 @@
 // Package trace answers "who was this?" and "what did they do under all their roles?".
 //
-// Give every event to [Tracer.Add], then call [Tracer.Trees], and draw the result with [Lines].
+// Give every event to [Tracer.Add], then call [Tracer.Trees], and print the result with [Draw] or [WriteJSON].
 package trace
 
 import (
@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 	"time"
+	"unique"
 
 	"github.com/tracewarden/tracewarden/internal/alert"
 	"github.com/tracewarden/tracewarden/internal/eventcodec"
@@ -31,18 +32,18 @@ type Tracer struct {
 	graph *lineage.Graph
 
 	mu sync.Mutex
-	// callers are filed under their packed identity.
+	// callers are filed under their identity: an event with only the fields that attribution reads, and no time.
 	callers map[eventcodec.Packed]*caller
 
 	// Trees sets these.
-	people   people
-	personID string // of the single sign-on user whose name was asked for
+	people       people
+	personID     string // of the single sign-on user whose name was asked for
+	earlierCalls map[eventcodec.Packed]*earlierCall
 }
 
 // A caller is one set of credentials, as the logs show it.
 type caller struct {
-	// identity holds only the fields of an event that attribution reads. Its time is the caller's latest.
-	identity normalize.Event
+	lastSeen time.Time
 	activity Activity
 	// asked is set if the event that was asked for by id is this caller's, or handed out
 	// its session, or if the caller made the key that was asked for.
@@ -61,8 +62,8 @@ func New(who string) *Tracer {
 // Add takes an event. It is safe for concurrent use.
 //
 // An event's strings point into a buffer that the reader reuses once Add returns, so Add copies all that it keeps:
-// the caller's identity and the event that was asked for by packing them, and the service, action and address
-// by cloning them.
+// the caller's identity and the event that was asked for by packing them, the service and action by
+// interning them, and the address by cloning it.
 func (t *Tracer) Add(e *normalize.Event) {
 	t.graph.Learn(e)
 
@@ -100,7 +101,7 @@ func (t *Tracer) Add(e *normalize.Event) {
 		Outcome:  e.Outcome,
 		ReadOnly: e.ReadOnly != nil && *e.ReadOnly,
 	}
-	c.activity.addCall(action, eventfield.Operation(e))
+	c.activity.addCall(call{action: unique.Make(action), operation: eventfield.Operation(e)})
 	c.activity.widen(e.Time, e.Time)
 	c.activity.addAddress(e.Source.Address)
 }
@@ -137,42 +138,54 @@ func (t *Tracer) caller(identity *normalize.Event, seen time.Time) *caller {
 	packed := eventcodec.AppendClipped(buffer[:0], identity, maxTextBytes)
 	c := t.callers[eventcodec.Packed(packed)]
 	if c == nil {
-		// The conversion copies the bytes. The kept identity's strings point into that copy, not into the event.
-		key := eventcodec.Packed(packed)
 		c = &caller{}
-		key.UnpackTrusted(&c.identity)
-		t.callers[key] = c
+		t.callers[eventcodec.Packed(packed)] = c // The conversion copies the bytes.
 	}
-	if seen.After(c.identity.Time) {
-		c.identity.Time = seen
+	if seen.After(c.lastSeen) {
+		c.lastSeen = seen
 	}
 	return c
 }
 
 // Trees returns, from their origins down, the callers that match and those that a match became.
-// It must not overlap with [Tracer.Add].
+// Call it once, after the last call of [Tracer.Add] has returned.
 func (t *Tracer) Trees() []*Node {
+	// Where several callers share a node, the first one describes it, so their order must be fixed.
+	identities := slices.Sorted(maps.Keys(t.callers))
+	var logged normalize.Event
 	t.people = people{}
-	for _, c := range t.callers {
-		t.people.note(&c.identity.Principal)
+	for _, identity := range identities {
+		identity.UnpackTrusted(&logged)
+		t.people.note(&logged.Principal)
 	}
 	t.personID = t.people[strings.ToLower(t.who)]
 
+	t.earlierCalls = map[eventcodec.Packed]*earlierCall{}
 	origins := nodeSet{}
-	// Where several callers share a node, the first one describes it, so their order must be fixed.
-	for _, key := range slices.Sorted(maps.Keys(t.callers)) {
-		c := t.callers[key]
-		attributed := c.identity
-		t.graph.Attribute(&attributed)
-		if !c.asked && !t.matches(&attributed) {
+	for i, identity := range identities {
+		c := t.callers[identity]
+		// The callers make room for the trees.
+		delete(t.callers, identity)
+		identities[i] = ""
+
+		identity.UnpackTrusted(&logged)
+		logged.Time = c.lastSeen
+		traced := t.attribute(&logged)
+		if !c.asked && !t.matches(traced) {
 			continue
 		}
-		root := origins.rootOf(&attributed, t.people)
-		t.addMaker(root, &attributed)
-		used := len(c.activity.operations) > 0
-		root.descend(&attributed, used).absorb(&attributed.Principal, &c.activity)
+		root := origins.rootOf(&traced.Event, t.people)
+		t.addMaker(root, &traced.Event)
+		used := len(c.activity.calls) > 0
+		t.nodeOf(traced, root, used).absorb(&traced.Principal, &c.activity)
 	}
-	return origins.finish()
+
+	roots := origins.finish()
+	numbered := 0
+	for _, root := range roots {
+		numbered = root.numberDeepSessions(0, numbered)
+	}
+	return roots
 }
 
 // addMaker tells a root who made the key with which the way to an attributed event's principal began.
@@ -190,10 +203,17 @@ func (t *Tracer) addMaker(root *Node, e *normalize.Event) {
 }
 
 // matches reports whether what was asked for is an attributed event's principal, or a caller or grant on the way to it.
-func (t *Tracer) matches(e *normalize.Event) bool {
+func (t *Tracer) matches(e *tracedEvent) bool {
+	if e.earlier != nil && e.earlier.matches {
+		return true
+	}
+	return t.names(&e.Principal) || e.Credential.SignIn == t.who || t.matchesOnTheWay(&e.Event)
+}
+
+// matchesOnTheWay reports whether what was asked for is a caller or grant among an attributed event's hops.
+func (t *Tracer) matchesOnTheWay(e *normalize.Event) bool {
 	leadsFrom := func(hop normalize.Hop) bool { return t.names(&hop.From) || hop.EventID == t.who }
-	return t.names(&e.Principal) || e.Credential.SignIn == t.who ||
-		slices.ContainsFunc(e.Chain, leadsFrom) || slices.ContainsFunc(e.Upstream, leadsFrom)
+	return slices.ContainsFunc(e.Chain, leadsFrom) || slices.ContainsFunc(e.Upstream, leadsFrom)
 }
 
 // names reports whether what was asked for is one of a principal's names, in any case, or exactly one of its ids.

@@ -47,13 +47,22 @@ func treesOf(t *testing.T, who string, records [][]byte) []*Node {
 // checkDrawing compares the whole drawing with want, in which KEY1, KEY2 and so on stand for the sessions' keys.
 func checkDrawing(t *testing.T, trees []*Node, want string, sessions ...synth.Caller) {
 	t.Helper()
-	got := strings.Join(Lines(trees, output.Style{}), "\n")
+	got := strings.TrimSuffix(drawn(t, trees), "\n")
 	for i, session := range sessions {
 		got = strings.ReplaceAll(got, keyOf(session), fmt.Sprint("KEY", i+1))
 	}
 	if diff := cmp.Diff(strings.TrimSpace(want), got); diff != "" {
 		t.Error(diff)
 	}
+}
+
+func drawn(t *testing.T, trees []*Node) string {
+	t.Helper()
+	var text strings.Builder
+	if err := Draw(&text, trees, output.Style{}); err != nil {
+		t.Fatal(err)
+	}
+	return text.String()
 }
 
 func keyOf(c synth.Caller) string { return c.Identity["accessKeyId"].(string) }

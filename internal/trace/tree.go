@@ -15,6 +15,11 @@ import (
 
 // A Node is a principal, or a session that its parent took on.
 type Node struct {
+	// Number names a session that is too deep to nest, or the parent of one. It is unique in a trace.
+	Number int `json:"number,omitempty"`
+	// Parent, on a session that is too deep to nest, is the Number of the node that took it on.
+	Parent int `json:"parent,omitempty"`
+
 	Cloud     string              `json:"cloud"`
 	Principal normalize.Principal `json:"principal"`
 	// Hop is how the parent came to be this session.
@@ -28,7 +33,7 @@ type Node struct {
 	// Sessions are those that the node took on, oldest first.
 	Sessions []*Node `json:"sessions,omitempty"`
 
-	// children holds the sessions while the tree is being built.
+	// children holds the sessions while the tree is being built. It is nil if there are none.
 	children nodeSet
 	// hopUsed is set if Hop is that of some call, and not just of a session that was handed out.
 	hopUsed bool
@@ -51,7 +56,7 @@ func nodeKey(parts ...string) string { return fmt.Sprintf("%q", parts) }
 func (set nodeSet) node(key, cloudName string, p *normalize.Principal) *Node {
 	n := set[key]
 	if n == nil {
-		n = &Node{Cloud: cloudName, Principal: *p, children: nodeSet{}}
+		n = &Node{Cloud: cloudName, Principal: *p}
 		set[key] = n
 	}
 	return n
@@ -118,6 +123,9 @@ func (n *Node) descend(e *normalize.Event, used bool) *Node {
 		} else {
 			hop.Cloud = "" // The hop lies within the node's own cloud.
 		}
+		if n.children == nil {
+			n.children = nodeSet{}
+		}
 		n = n.children.node(key, cloudName, session)
 		n.offerHop(hop, used)
 	}
@@ -129,7 +137,7 @@ func (n *Node) offerHop(hop *normalize.Hop, used bool) {
 	firstUse := used && !n.hopUsed
 	weaker := n.Hop != nil && used == n.hopUsed && lineage.Weaker(hop.Link, n.Hop.Link)
 	if n.Hop == nil || firstUse || weaker {
-		n.Hop = hop
+		n.Hop = new(*hop) // A pointer to the hop itself would keep its whole chain in memory.
 		n.hopUsed = used
 	}
 }
@@ -140,7 +148,7 @@ func (n *Node) absorb(p *normalize.Principal, activity *Activity) {
 		n.Activity = &Activity{}
 	}
 	// A session's own records describe it better than its grant does, so the first caller with calls replaces that.
-	if len(activity.operations) > 0 && len(n.Activity.operations) == 0 && !isPerson(&n.Principal) {
+	if len(activity.calls) > 0 && len(n.Activity.calls) == 0 && !isPerson(&n.Principal) {
 		n.Principal = *p
 	}
 	n.Activity.merge(activity)
@@ -156,6 +164,7 @@ func (set nodeSet) finish() []*Node {
 		}
 		slices.SortFunc(n.MadeBy, func(a, b *KeyMaking) int { return cmp.Compare(a.Key, b.Key) })
 		n.Sessions = n.children.finish()
+		n.children = nil
 		slices.SortStableFunc(n.Sessions, func(a, b *Node) int { return a.Hop.Time.Compare(b.Hop.Time) })
 		nodes = append(nodes, n)
 	}
