@@ -70,14 +70,12 @@ func (j *jsonWriter) list(name string, nodes []*Node, indent string) {
 }
 
 func (j *jsonWriter) node(n *Node, indent string) {
-	alone := *n
-	alone.Sessions = nil
-	j.openObject(&alone, indent)
-	if n.Number == 0 && len(n.Sessions) > 0 {
-		j.list("sessions", n.Sessions, indent+jsonIndent)
+	j.openObject(n.describe(), indent)
+	if n.number == 0 && len(n.sessions) > 0 {
+		j.list("sessions", n.sessions, indent+jsonIndent)
 	}
-	if isRoot := n.Hop == nil; isRoot {
-		continued := n.appendContinued(nil, func(n *Node) []*Node { return n.Sessions })
+	if n.isRoot() {
+		continued := n.appendContinued(nil, func(n *Node) []*Node { return n.sessions })
 		if len(continued) > 0 {
 			j.list("continued", continued, indent+jsonIndent)
 		}

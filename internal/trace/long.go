@@ -100,12 +100,12 @@ const maxDepth = lineage.MaxHops
 // numberDeepSessions numbers the nodes that are too deep to nest, and their parents, going on from a last number.
 // It returns the new last number.
 func (n *Node) numberDeepSessions(depth, last int) int {
-	if depth > maxDepth || (depth == maxDepth && len(n.Sessions) > 0) {
+	if depth > maxDepth || (depth == maxDepth && len(n.sessions) > 0) {
 		last++
-		n.Number = last
+		n.number = last
 	}
-	for _, session := range n.Sessions {
-		session.Parent = n.Number
+	for _, session := range n.sessions {
+		session.parent = n.number
 		last = session.numberDeepSessions(depth+1, last)
 	}
 	return last
@@ -115,7 +115,7 @@ func (n *Node) numberDeepSessions(depth, last int) int {
 // It follows the sessions that sessionsOf gives.
 func (n *Node) appendContinued(nodes []*Node, sessionsOf func(*Node) []*Node) []*Node {
 	for _, session := range sessionsOf(n) {
-		if session.Parent != 0 {
+		if session.parent != 0 {
 			nodes = append(nodes, session)
 		}
 		nodes = session.appendContinued(nodes, sessionsOf)

@@ -47,9 +47,9 @@ func TestOrdinaryTreesAreWrittenAsPlainNestedJSON(t *testing.T) {
 	} {
 		trees := treesOf(t, "ann", l.Records)
 		document := struct {
-			Who     string  `json:"who"`
-			Origins []*Node `json:"origins"`
-		}{Who: "ann", Origins: append([]*Node{}, trees...)}
+			Who     string       `json:"who"`
+			Origins []*described `json:"origins"`
+		}{Who: "ann", Origins: append([]*described{}, describeAll(trees)...)}
 		want, err := json.MarshalIndent(document, "", "  ")
 		if err != nil {
 			t.Fatal(err)
@@ -62,19 +62,14 @@ func TestOrdinaryTreesAreWrittenAsPlainNestedJSON(t *testing.T) {
 }
 
 // rowOf reads the JSON of a single chain, and returns its nodes from the root down.
-func rowOf(t *testing.T, text []byte) []*Node {
+func rowOf(t *testing.T, text []byte) []*described {
 	t.Helper()
-	var document struct {
-		Origins []struct {
-			Node
-			Continued []*Node
-		}
-	}
+	var document struct{ Origins []*described }
 	if err := json.Unmarshal(text, &document); err != nil || len(document.Origins) != 1 {
 		t.Fatalf("got %d origins, and the error %v", len(document.Origins), err)
 	}
-	root := &document.Origins[0]
-	row := []*Node{&root.Node}
+	root := document.Origins[0]
+	row := []*described{root}
 	for last := row[0]; len(last.Sessions) > 0; last = row[len(row)-1] {
 		row = append(row, last.Sessions...)
 	}
@@ -135,7 +130,7 @@ func TestDuplicatesOfManyCallsAreCountedOnceAndNotKept(t *testing.T) {
 	for range calls {
 		l.Call(synth.User(home, "ann"), "iam", "ListUsers", nil)
 	}
-	if got := treesOf(t, "ann", slices.Repeat(l.Records, 5))[0].Activity.Calls; got != calls {
+	if got := treesOf(t, "ann", slices.Repeat(l.Records, 5))[0].activity.Calls; got != calls {
 		t.Errorf("got %d calls", got)
 	}
 

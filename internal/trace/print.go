@@ -54,15 +54,16 @@ func (d *drawing) line(text string) {
 
 // node draws a node and all that is nested below it. Its first line starts with branch, and the others with indent.
 func (d *drawing) node(n *Node, branch, indent string) {
-	name, about := title(n)
-	if n.Number != 0 {
-		name = numberText(n.Number) + " " + name
+	described := n.describe()
+	name, about := title(described)
+	if n.number != 0 {
+		name = numberText(n.number) + " " + name
 	}
 	d.line(branch + d.style.Bold(printable.Text(name)) + "  " + printable.Text(about))
 
 	sessions := sessionsToDraw(n)
-	leftOut := len(n.Sessions) - len(sessions)
-	if n.Number != 0 {
+	leftOut := len(n.sessions) - len(sessions)
+	if n.number != 0 {
 		sessions = nil
 	}
 	margin := indent + "   "
@@ -70,7 +71,7 @@ func (d *drawing) node(n *Node, branch, indent string) {
 		margin = indent + "│  "
 	}
 	style := d.style.Indented(runewidth.StringWidth(margin))
-	for _, line := range style.Labelled(facts(n, leftOut)) {
+	for _, line := range style.Labelled(facts(described, leftOut)) {
 		d.line(margin + line)
 	}
 
@@ -87,19 +88,19 @@ func numberText(number int) string { return fmt.Sprint("#", number) }
 
 // sessionsToDraw leaves out the sessions that were never used, unless they are few and all that there is.
 func sessionsToDraw(n *Node) []*Node {
-	used := slices.DeleteFunc(slices.Clone(n.Sessions), unused)
-	if len(used) == 0 && len(n.Sessions) <= maxUnusedShown {
-		return n.Sessions
+	used := slices.DeleteFunc(slices.Clone(n.sessions), unused)
+	if len(used) == 0 && len(n.sessions) <= maxUnusedShown {
+		return n.sessions
 	}
 	return used
 }
 
 func unused(n *Node) bool {
-	return len(n.Sessions) == 0 && n.Activity != nil && n.Activity.Calls == 0
+	return len(n.sessions) == 0 && n.activity != nil && n.activity.Calls == 0
 }
 
 // title returns what a node is called, and what it is and where.
-func title(n *Node) (name, about string) {
+func title(n *description) (name, about string) {
 	p := &n.Principal
 	name = alert.Name(p)
 	about = string(p.Kind)
@@ -122,7 +123,7 @@ func title(n *Node) (name, about string) {
 }
 
 // facts returns the labelled lines under a node's title.
-func facts(n *Node, unusedSessions int) []output.Line {
+func facts(n *description, unusedSessions int) []output.Line {
 	var lines []output.Line
 	add := func(label, text string) {
 		lines = append(lines, output.Line{Label: label, Text: text})
@@ -164,13 +165,13 @@ func facts(n *Node, unusedSessions int) []output.Line {
 }
 
 // isKnownByID reports whether it is a node's id, and not its name, that tells it from others.
-func isKnownByID(n *Node) bool {
+func isKnownByID(n *description) bool {
 	p := &n.Principal
 	return isPerson(p) || cloud.Of(n.Cloud).Identity(p) != p.Name
 }
 
 // holderText says what a node's credentials were issued to, unless its title or its parent does.
-func holderText(n *Node) string {
+func holderText(n *description) string {
 	p := &n.Principal
 	switch {
 	case p.HolderName == "":

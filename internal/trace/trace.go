@@ -44,7 +44,8 @@ type Tracer struct {
 // A caller is one set of credentials, as the logs show it.
 type caller struct {
 	lastSeen time.Time
-	activity Activity
+	// activity is nil until the caller has made a call.
+	activity *Activity
 	// asked is set if the event that was asked for by id is this caller's, or handed out
 	// its session, or if the caller made the key that was asked for.
 	asked bool
@@ -90,6 +91,9 @@ func (t *Tracer) Add(e *normalize.Event) {
 		Credential: normalize.Credential{SignIn: e.Credential.SignIn},
 	}
 	c := t.caller(&identity, e.Time)
+	if c.activity == nil {
+		c.activity = &Activity{}
+	}
 	if asked {
 		c.asked = true
 		c.activity.Event = &normalize.Event{}
@@ -176,8 +180,8 @@ func (t *Tracer) Trees() []*Node {
 		}
 		root := origins.rootOf(&traced.Event, t.people)
 		t.addMaker(root, &traced.Event)
-		used := len(c.activity.calls) > 0
-		t.nodeOf(traced, root, used).absorb(&traced.Principal, &c.activity)
+		used := c.activity != nil
+		t.nodeOf(traced, root, used).absorb(&traced.Principal, c.activity)
 	}
 
 	roots := origins.finish()
@@ -191,14 +195,14 @@ func (t *Tracer) Trees() []*Node {
 // addMaker tells a root who made the key with which the way to an attributed event's principal began.
 func (t *Tracer) addMaker(root *Node, e *normalize.Event) {
 	key := firstCaller(e).AccessKeyID
-	if slices.ContainsFunc(root.MadeBy, func(known *KeyMaking) bool { return known.Key == key }) {
+	if slices.ContainsFunc(root.madeBy, func(known *KeyMaking) bool { return known.Key == key }) {
 		return
 	}
 	if making := t.graph.KeyMaking(key); making != nil {
 		logged := alert.KeyMakingOf(making)
 		t.graph.Attribute(making)
 		who := strings.TrimSuffix(alert.Who(making), ",")
-		root.MadeBy = append(root.MadeBy, &KeyMaking{KeyMaking: logged, Who: who})
+		root.madeBy = append(root.madeBy, &KeyMaking{KeyMaking: logged, Who: who})
 	}
 }
 

@@ -172,7 +172,7 @@ func TestANodeListsTheAddressesThatSortFirst(t *testing.T) {
 	}
 	slices.Sort(addresses)
 
-	want := []*Node{{
+	want := []*described{{description: description{
 		Cloud: "aws",
 		Principal: normalize.Principal{
 			Kind:        normalize.KindUser,
@@ -194,7 +194,7 @@ func TestANodeListsTheAddressesThatSortFirst(t *testing.T) {
 				{Service: "iam", Action: "ListUsers", Outcome: normalize.OutcomeSuccess, ReadOnly: true, Count: calls},
 			},
 		},
-	}}
+	}}}
 	if diff := diffTrees(want, treesOf(t, "ann", l.Records)); diff != "" {
 		t.Error(diff)
 	}
@@ -202,7 +202,7 @@ func TestANodeListsTheAddressesThatSortFirst(t *testing.T) {
 
 func TestOrderAndDuplicatesChangeNoTree(t *testing.T) {
 	l, _, _ := chainLog()
-	want := treesOf(t, "ann", l.Records)
+	want := describeAll(treesOf(t, "ann", l.Records))
 	mixed := slices.Concat(l.Records, l.Records)
 	for range 10 {
 		l.Rand.Shuffle(len(mixed), func(i, j int) { mixed[i], mixed[j] = mixed[j], mixed[i] })
@@ -212,6 +212,21 @@ func TestOrderAndDuplicatesChangeNoTree(t *testing.T) {
 	}
 }
 
-func diffTrees(want, got []*Node) string {
-	return cmp.Diff(want, got, cmpopts.IgnoreUnexported(Node{}, Activity{}))
+// A described is a whole tree, as a program that reads the JSON sees it.
+type described struct {
+	description
+	Sessions  []*described `json:"sessions,omitempty"`
+	Continued []*described `json:"continued,omitempty"`
+}
+
+func describeAll(nodes []*Node) []*described {
+	var all []*described
+	for _, n := range nodes {
+		all = append(all, &described{description: *n.describe(), Sessions: describeAll(n.sessions)})
+	}
+	return all
+}
+
+func diffTrees(want []*described, got []*Node) string {
+	return cmp.Diff(want, describeAll(got), cmp.AllowUnexported(described{}), cmpopts.IgnoreUnexported(Activity{}))
 }

@@ -6,45 +6,11 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/tracewarden/tracewarden/internal/alert"
 	"github.com/tracewarden/tracewarden/internal/cloud"
 	"github.com/tracewarden/tracewarden/internal/eventfield"
 	"github.com/tracewarden/tracewarden/internal/lineage"
 	"github.com/tracewarden/tracewarden/normalize"
 )
-
-// A Node is a principal, or a session that its parent took on.
-type Node struct {
-	// Number names a session that is too deep to nest, or the parent of one. It is unique in a trace.
-	Number int `json:"number,omitempty"`
-	// Parent, on a session that is too deep to nest, is the Number of the node that took it on.
-	Parent int `json:"parent,omitempty"`
-
-	Cloud     string              `json:"cloud"`
-	Principal normalize.Principal `json:"principal"`
-	// Hop is how the parent came to be this session.
-	Hop *normalize.Hop `json:"hop,omitempty"`
-	// Gap, on a root, says why the logs do not show who is behind it.
-	Gap string `json:"gap,omitempty"`
-	// MadeBy, on a root, says who made the long-term keys that it used, as far as the logs show.
-	MadeBy []*KeyMaking `json:"made_by,omitempty"`
-	// Activity is nil for a node that is shown only to explain those below it.
-	Activity *Activity `json:"activity,omitempty"`
-	// Sessions are those that the node took on, oldest first.
-	Sessions []*Node `json:"sessions,omitempty"`
-
-	// children holds the sessions while the tree is being built. It is nil if there are none.
-	children nodeSet
-	// hopUsed is set if Hop is that of some call, and not just of a session that was handed out.
-	hopUsed bool
-}
-
-// A KeyMaking is the call that made a long-term key. Its caller need not be who holds the key.
-type KeyMaking struct {
-	alert.KeyMaking
-	// Who is the caller in words, with whoever is behind it.
-	Who string `json:"who"`
-}
 
 // A nodeSet holds the roots, or the children of one node, each under a key made by nodeKey.
 type nodeSet map[string]*Node
@@ -56,7 +22,8 @@ func nodeKey(parts ...string) string { return fmt.Sprintf("%q", parts) }
 func (set nodeSet) node(key, cloudName string, p *normalize.Principal) *Node {
 	n := set[key]
 	if n == nil {
-		n = &Node{Cloud: cloudName, Principal: *p}
+		n = &Node{cloud: cloudName}
+		n.setPrincipal(p)
 		set[key] = n
 	}
 	return n
@@ -94,10 +61,10 @@ func (set nodeSet) rootOf(e *normalize.Event, known people) *Node {
 		identity += " " + root.HolderName
 	}
 	n := set.node(nodeKey(cloudName, account, root.Role, root.Session, identity, gap), cloudName, &root)
-	if isPerson(&root) && !isPerson(&n.Principal) {
-		n.Principal = root
+	if isPerson(&root) && !n.isPerson {
+		n.setPrincipal(&root)
 	}
-	n.Gap = gap
+	n.gap = gap
 	return n
 }
 
@@ -134,38 +101,42 @@ func (n *Node) descend(e *normalize.Event, used bool) *Node {
 
 // offerHop keeps the weakest link that any of a session's calls rests on.
 func (n *Node) offerHop(hop *normalize.Hop, used bool) {
-	firstUse := used && !n.hopUsed
-	weaker := n.Hop != nil && used == n.hopUsed && lineage.Weaker(hop.Link, n.Hop.Link)
-	if n.Hop == nil || firstUse || weaker {
-		n.Hop = new(*hop) // A pointer to the hop itself would keep its whole chain in memory.
-		n.hopUsed = used
+	firstUse := used && !n.hop.used
+	weaker := used == n.hop.used && lineage.Weaker(hop.Link, n.hop.link)
+	if n.hop.packed == "" || firstUse || weaker {
+		n.setHop(hop, used)
 	}
 }
 
-// absorb adds what one caller did to the node.
+// absorb adds what one caller did to the node, which may keep the activity. It is nil if the caller did nothing.
 func (n *Node) absorb(p *normalize.Principal, activity *Activity) {
-	if n.Activity == nil {
-		n.Activity = &Activity{}
+	switch {
+	case activity == nil && n.activity == nil:
+		n.activity = &Activity{}
+	case activity == nil:
+	case n.activity != nil && len(n.activity.calls) > 0:
+		n.activity.merge(activity)
+	default:
+		n.activity = activity
+		// A session's own records describe it better than its grant does.
+		if !n.isPerson {
+			n.setPrincipal(p)
+		}
 	}
-	// A session's own records describe it better than its grant does, so the first caller with calls replaces that.
-	if len(activity.calls) > 0 && len(n.Activity.calls) == 0 && !isPerson(&n.Principal) {
-		n.Principal = *p
-	}
-	n.Activity.merge(activity)
 }
 
-// finish fills the exported lists and counts of the nodes and of all below them. It returns the nodes by key.
+// finish fills the lists and counts of the nodes and of all below them. It returns the nodes by key.
 func (set nodeSet) finish() []*Node {
 	var nodes []*Node
 	for _, key := range slices.Sorted(maps.Keys(set)) {
 		n := set[key]
-		if n.Activity != nil {
-			n.Activity.finish()
+		if n.activity != nil {
+			n.activity.finish()
 		}
-		slices.SortFunc(n.MadeBy, func(a, b *KeyMaking) int { return cmp.Compare(a.Key, b.Key) })
-		n.Sessions = n.children.finish()
+		slices.SortFunc(n.madeBy, func(a, b *KeyMaking) int { return cmp.Compare(a.Key, b.Key) })
+		n.sessions = n.children.finish()
 		n.children = nil
-		slices.SortStableFunc(n.Sessions, func(a, b *Node) int { return a.Hop.Time.Compare(b.Hop.Time) })
+		slices.SortStableFunc(n.sessions, func(a, b *Node) int { return a.hop.time.Compare(b.hop.time) })
 		nodes = append(nodes, n)
 	}
 	return nodes
