@@ -124,7 +124,11 @@ func (s *search) hasFullerCopy(e *normalize.Event) bool {
 }
 
 func (s *search) attributeSession(e *normalize.Event) Verdict {
-	w := s.walkUp(e)
+	room := rooms.Get().(*walkRoom)
+	defer rooms.Put(room)
+	w := s.walkUp(room, e)
+	room.hops = w.hops
+
 	first := &e.Principal
 	if len(w.hops) > 0 {
 		s.setChain(e, &w)
@@ -172,10 +176,12 @@ func (s *search) setChain(e *normalize.Event, w *walk) {
 			e.RoleHops++
 		}
 	}
+	// Hops are large, so they leave the walk's room only now that it is known which are reported.
 	if n := len(hops); n > MaxHops {
-		hops = slices.Concat(hops[:HopsAtEachEnd], hops[n-HopsAtEachEnd:])
+		e.Chain = slices.Concat(hops[:HopsAtEachEnd], hops[n-HopsAtEachEnd:])
+	} else {
+		e.Chain = slices.Clone(hops)
 	}
 	e.Origin = hops[0].From
-	e.Chain = hops
 	e.Attribution = complete
 }

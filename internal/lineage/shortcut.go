@@ -1,6 +1,7 @@
 package lineage
 
 import (
+	"math"
 	"slices"
 
 	"github.com/tracewarden/tracewarden/normalize"
@@ -22,7 +23,7 @@ func (g *Graph) shortcutFrom(at *waypoint) shortcut {
 	}
 
 	var way []*stretch
-	highest := maxStretchHops // No rank is that high.
+	highest := math.MaxInt
 	for {
 		level := min(at.rank, highest)
 		st := g.stretchFrom(at, level)

@@ -26,7 +26,7 @@ const (
 	rankBits = 2
 	// maxStretchHops ends the search for the next waypoint. Only a circle has none for so long.
 	maxStretchHops = 512
-	// maxStretchLinks caps the links that all stretches rest on. A hop has one to three, and each takes 300 bytes.
+	// maxStretchLinks caps the links that all stretches rest on. Most hops have one to three.
 	maxStretchLinks = 1 << 19
 
 	// No fact is filed under these kinds of link.

@@ -3,7 +3,6 @@ package lineage
 import (
 	"cmp"
 	"math/bits"
-	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -35,16 +34,8 @@ type walkRoom struct {
 
 var rooms = sync.Pool{New: func() any { return new(walkRoom) }}
 
-func (s *search) walkUp(e *normalize.Event) walk {
-	room := rooms.Get().(*walkRoom)
-	defer rooms.Put(room)
-	w := s.walkIn(room, e)
-	room.hops = w.hops
-	w.hops = slices.Clone(w.hops) // Hops are large, so they are allocated once, when their number is known.
-	return w
-}
-
-func (s *search) walkIn(room *walkRoom, e *normalize.Event) walk {
+// walkUp follows an event's grants. The hops live in room.
+func (s *search) walkUp(room *walkRoom, e *normalize.Event) walk {
 	w := walk{hops: room.hops[:0], gap: GapMissing, settled: true}
 	// A circle is found by coming back to a landmark, which moves on at each power of two.
 	var landmark uint64
