@@ -123,6 +123,7 @@ func BenchmarkTraceMemory(b *testing.B) {
 	const (
 		files         = 300
 		eventsPerFile = 1000
+		busiestRole   = "AWSReservedSSO_Developer_0123456789abcdef"
 	)
 	for _, mix := range []string{"mixed", "roles"} {
 		b.Run(mix, func(b *testing.B) {
@@ -138,7 +139,7 @@ func BenchmarkTraceMemory(b *testing.B) {
 			for b.Loop() {
 				scan := runDiscarding(b, "scan", "--format", "ndjson", folder)
 				few := runDiscarding(b, "trace", "admin-2", folder)
-				many := runDiscarding(b, "trace", "--format", "json", "AWSReservedSSO_Developer_0123456789abcdef", folder)
+				many := runDiscarding(b, "trace", "--format", "json", busiestRole, folder)
 				b.ReportMetric(scan, "scan-MiB")
 				b.ReportMetric(few/scan, "times-for-few")
 				b.ReportMetric(many/scan, "times-for-many")

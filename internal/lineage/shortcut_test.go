@@ -198,7 +198,9 @@ func TestAnEventThatIsNotSettledIsToldOfEveryChangeToItsLongChain(t *testing.T) 
 			}
 		}
 		slices.Reverse(late)
-		slices.SortStableFunc(late, func(a, b normalize.Event) int { return len(b.Principal.Name) - len(a.Principal.Name) })
+		slices.SortStableFunc(late, func(a, b normalize.Event) int {
+			return len(b.Principal.Name) - len(a.Principal.Name)
+		})
 
 		known, watch := withShortcuts(g, probe)
 		g.NewLinks()
@@ -240,7 +242,8 @@ func TestALongChainIsWatchedByFewLinksAndCanBeLookedUpConcurrently(t *testing.T)
 
 	last := checkAgainstPlainWalk(t, g, events[hops-1])
 	if last.Event.RoleHops != hops-1 || len(last.Event.Chain) != MaxHops || last.Settled {
-		t.Errorf("got %d role hops, %d in the chain, settled %t", last.Event.RoleHops, len(last.Event.Chain), last.Settled)
+		t.Errorf("got %d role hops, %d in the chain, settled %t",
+			last.Event.RoleHops, len(last.Event.Chain), last.Settled)
 	}
 	if _, watch := withShortcuts(g, events[hops-1]); len(watch) == 0 || len(watch) > hops/4 {
 		t.Errorf("it watches %d links", len(watch))
