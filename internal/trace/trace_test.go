@@ -47,13 +47,22 @@ func treesOf(t *testing.T, who string, records [][]byte) []*Node {
 // checkDrawing compares the whole drawing with want, in which KEY1, KEY2 and so on stand for the sessions' keys.
 func checkDrawing(t *testing.T, trees []*Node, want string, sessions ...synth.Caller) {
 	t.Helper()
-	got := strings.Join(Lines(trees, output.Style{}), "\n")
+	got := strings.TrimSuffix(drawn(t, trees), "\n")
 	for i, session := range sessions {
 		got = strings.ReplaceAll(got, keyOf(session), fmt.Sprint("KEY", i+1))
 	}
 	if diff := cmp.Diff(strings.TrimSpace(want), got); diff != "" {
 		t.Error(diff)
 	}
+}
+
+func drawn(t *testing.T, trees []*Node) string {
+	t.Helper()
+	var text strings.Builder
+	if err := Draw(&text, trees, output.Style{}); err != nil {
+		t.Fatal(err)
+	}
+	return text.String()
 }
 
 func keyOf(c synth.Caller) string { return c.Identity["accessKeyId"].(string) }
@@ -163,7 +172,7 @@ func TestANodeListsTheAddressesThatSortFirst(t *testing.T) {
 	}
 	slices.Sort(addresses)
 
-	want := []*Node{{
+	want := []*described{{description: description{
 		Cloud: "aws",
 		Principal: normalize.Principal{
 			Kind:        normalize.KindUser,
@@ -185,7 +194,7 @@ func TestANodeListsTheAddressesThatSortFirst(t *testing.T) {
 				{Service: "iam", Action: "ListUsers", Outcome: normalize.OutcomeSuccess, ReadOnly: true, Count: calls},
 			},
 		},
-	}}
+	}}}
 	if diff := diffTrees(want, treesOf(t, "ann", l.Records)); diff != "" {
 		t.Error(diff)
 	}
@@ -193,7 +202,7 @@ func TestANodeListsTheAddressesThatSortFirst(t *testing.T) {
 
 func TestOrderAndDuplicatesChangeNoTree(t *testing.T) {
 	l, _, _ := chainLog()
-	want := treesOf(t, "ann", l.Records)
+	want := describeAll(treesOf(t, "ann", l.Records))
 	mixed := slices.Concat(l.Records, l.Records)
 	for range 10 {
 		l.Rand.Shuffle(len(mixed), func(i, j int) { mixed[i], mixed[j] = mixed[j], mixed[i] })
@@ -203,6 +212,21 @@ func TestOrderAndDuplicatesChangeNoTree(t *testing.T) {
 	}
 }
 
-func diffTrees(want, got []*Node) string {
-	return cmp.Diff(want, got, cmpopts.IgnoreUnexported(Node{}, Activity{}))
+// A described is a whole tree, as a program that reads the JSON sees it.
+type described struct {
+	description
+	Sessions  []*described `json:"sessions,omitempty"`
+	Continued []*described `json:"continued,omitempty"`
+}
+
+func describeAll(nodes []*Node) []*described {
+	var all []*described
+	for _, n := range nodes {
+		all = append(all, &described{description: *n.describe(), Sessions: describeAll(n.sessions)})
+	}
+	return all
+}
+
+func diffTrees(want []*described, got []*Node) string {
+	return cmp.Diff(want, describeAll(got), cmp.AllowUnexported(described{}), cmpopts.IgnoreUnexported(Activity{}))
 }
