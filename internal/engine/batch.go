@@ -56,14 +56,15 @@ func (b *Batch) Handlers() []input.Handler {
 }
 
 // Finish judges the events that waited, and returns all groups, worst first. Call it once,
-// when the handlers are no longer in use. An error means that some of those events were lost.
+// when the handlers are no longer in use. An error means that some of those events, or grants, were lost.
 func (b *Batch) Finish() (groups []*correlate.Group, stats Stats, err error) {
 	err = b.judgeWaiting()
 	for _, w := range b.workers {
 		stats.Merge(&w.Stats)
 	}
 	stats.Notes = b.groups.Notes()
-	return b.groups.Groups(), stats, err
+	groups = b.groups.Groups()
+	return groups, stats, cmp.Or(err, b.graph.Err())
 }
 
 func (b *Batch) judgeWaiting() error {

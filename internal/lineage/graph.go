@@ -2,6 +2,7 @@
 //
 // A graph only collects facts, as a set, and files each under its links. An event is
 // attributed by looking its own links up, so the order in which facts arrive does not matter.
+// Grants start out in memory, and are moved to a shelf on disk when they have become many.
 package lineage
 
 import (
@@ -19,24 +20,43 @@ const (
 	maxCandidates = 64
 	// maxTextBytes is well above the clouds' own limits on names and URNs.
 	maxTextBytes = 2048
+	// factOverhead is the memory that a fact takes beside its text.
+	factOverhead = 300
 )
 
-// A filedFact is a fact as a graph keeps it.
+// A filedFact is a fact as a graph keeps it. One from the shelf is made anew
+// when it is read, and has only packed, id and volume. So compare ids, not pointers.
 type filedFact struct {
 	packed eventcodec.Packed
-	id     uint64 // the same in facts that say the same
-	until  int64  // the second after which no event can need it
+	id     uint64  // the same in facts that say the same
+	volume *volume // nil for a fact in memory
+	until  int64   // the second after which no event can need it
+
+	loose   bool   // it will go to the shelf
+	kinship uint32 // the same in facts that have much of their text in common
+	leaving bool   // it is about to be taken out of memory
 
 	// These are used only in a stream.
-	number  uint64 // names the stored entry
-	learned int64  // the stream's clock, in seconds, when it last changed
+	rank        rank
+	parentSince int64  // see the function of that name
+	number      uint64 // names the stored entry
+	learned     int64  // the stream's clock, in seconds, when it last changed
 }
+
+func (f *filedFact) size() int { return len(f.packed) + factOverhead }
 
 // A Graph holds facts. It is safe for concurrent use.
 type Graph struct {
-	mu    sync.RWMutex
-	seed  maphash.Seed
-	index map[Link][]*filedFact
+	mu   sync.RWMutex
+	seed maphash.Seed
+
+	// These are about the facts in memory.
+	facts      []*filedFact
+	index      map[Link][]*filedFact
+	bytes      int
+	looseBytes int
+
+	shelved shelved
 
 	// keyFacts counts the facts about who made a key that were ever added.
 	keyFacts int
@@ -46,7 +66,7 @@ type Graph struct {
 
 // NewGraph returns an empty graph for input that ends. For a stream, see [NewStreamGraph].
 func NewGraph() *Graph {
-	return &Graph{seed: maphash.MakeSeed(), index: map[Link][]*filedFact{}}
+	return &Graph{seed: maphash.MakeSeed(), index: map[Link][]*filedFact{}, shelved: newShelved()}
 }
 
 // Learn keeps a copy of what the event proves about sessions.
@@ -54,58 +74,122 @@ func (g *Graph) Learn(e *normalize.Event) {
 	facts := cloud.Of(e.Cloud).Facts(e)
 	for i := range facts {
 		markUnavailable(&facts[i], e)
-		g.add(&facts[i], learnedHere)
+		if full := g.add(&facts[i], learnedHere); full {
+			g.makeRoom()
+		}
 	}
 }
 
 // learnedHere stands for the number of a fact that was neither stored nor sent by another process.
 const learnedHere = 0
 
-// add files a fact under all of its links.
-func (g *Graph) add(fact *cloud.Fact, number uint64) {
-	links := filingOf(fact)
+// add files a fact, unless the graph has it. It reports whether it is time for makeRoom.
+func (g *Graph) add(fact *cloud.Fact, number uint64) (full bool) {
+	var linkBuffer [maxLinks]Link
+	links := g.appendLinks(linkBuffer[:0], fact)
 	if len(links) == 0 {
-		return
+		return false
 	}
-	until := endOf(fact).Unix()
 	var buffer [1024]byte
 	packed := eventcodec.AppendClipped(buffer[:0], &fact.Event, maxTextBytes)
 	id := maphash.Bytes(g.seed, packed)
 	if fact.Kind() == cloud.User { // A user seen on a later day is the same fact, kept for longer.
 		id = maphash.Comparable(g.seed, fact.Principal)
 	}
-	same := func(f *filedFact) bool { return f.id == id }
 
 	g.mu.Lock()
 	defer g.mu.Unlock()
+	if isShelvable(fact) && g.isShelved(id, links) {
+		return false
+	}
+	changed := g.file(fact, packed, id, links)
+	if changed == nil {
+		return false
+	}
+	if fact.Kind() == cloud.Key {
+		g.keyFacts++
+	}
+	if g.stream != nil {
+		g.stream.note(changed, fact.Target.AccessKeyID, number)
+	}
+	return g.isFull()
+}
+
+// file puts a fact into memory, under all of its links. It returns nil if that has changed nothing.
+func (g *Graph) file(fact *cloud.Fact, packed []byte, id uint64, links []Link) (changed *filedFact) {
+	until := endOf(fact).Unix()
+	same := func(f *filedFact) bool { return f.id == id }
 	var filed *filedFact
-	changed := false
-	for _, l := range links {
-		key := g.hash(l)
+	for _, key := range links {
 		facts := g.index[key]
 		switch i := slices.IndexFunc(facts, same); {
 		case i >= 0:
 			filed = facts[i]
 			if filed.until < until {
+				g.bytes += len(packed) - len(filed.packed)
 				filed.packed = eventcodec.Packed(packed)
 				filed.until = until
-				changed = true
+				changed = filed
 			}
 		case len(facts) <= maxCandidates: // One more than the cap is enough to mark the link as ambiguous.
 			if filed == nil {
-				filed = &filedFact{packed: eventcodec.Packed(packed), id: id, until: until}
+				filed = g.newFiled(fact, eventcodec.Packed(packed), id)
+				g.hold(filed)
 			}
 			g.index[key] = append(facts, filed)
 			g.noteLink(key)
-			changed = true
+			changed = filed
 		}
 	}
-	if changed && fact.Kind() == cloud.Key {
-		g.keyFacts++
+	return changed
+}
+
+func (g *Graph) newFiled(fact *cloud.Fact, packed eventcodec.Packed, id uint64) *filedFact {
+	return &filedFact{
+		packed:      packed,
+		id:          id,
+		until:       endOf(fact).Unix(),
+		loose:       isShelvable(fact),
+		kinship:     uint32(maphash.Comparable(g.seed, [2]string{fact.Target.Account, fact.Target.Role})),
+		rank:        rankOf(fact),
+		parentSince: parentSince(fact),
 	}
-	if changed && g.stream != nil {
-		g.stream.note(filed, fact.Target.AccessKeyID, number)
+}
+
+// hold counts a fact among those in memory.
+func (g *Graph) hold(f *filedFact) {
+	g.facts = append(g.facts, f)
+	g.bytes += f.size()
+	if f.loose {
+		g.looseBytes += f.size()
 	}
+}
+
+// removeLeaving takes the facts that are leaving out of memory, and out of the stored state.
+func (g *Graph) removeLeaving() {
+	isLeaving := func(f *filedFact) bool { return f.leaving }
+	before := g.facts
+	g.facts = nil
+	g.bytes = 0
+	g.looseBytes = 0
+	for _, f := range before {
+		if !f.leaving {
+			g.hold(f)
+		} else if g.stream != nil {
+			g.stream.changes.Delete(f.key())
+		}
+	}
+	if len(g.facts) == len(before) {
+		return
+	}
+	index := map[Link][]*filedFact{} // The old one would keep its size.
+	for key, facts := range g.index {
+		facts = slices.DeleteFunc(facts, isLeaving)
+		if len(facts) > 0 {
+			index[key] = facts
+		}
+	}
+	g.index = index
 }
 
 // A candidate is a fact that was looked up, and unpacked.
@@ -116,17 +200,24 @@ type candidate struct {
 
 // find appends the facts under a link. If there are too many to tell apart, ok is false. It requires the lock.
 func (g *Graph) find(found []candidate, l link) (_ []candidate, ok bool) {
-	facts := g.index[g.hash(l)]
-	if len(facts) > maxCandidates {
+	key := g.hash(l)
+	inMemory := g.index[key]
+	onShelf, crowded := g.findShelved(key)
+	if crowded || len(inMemory)+len(onShelf) > maxCandidates {
 		return found, false
 	}
+	found = appendCandidates(found, inMemory)
+	return appendCandidates(found, onShelf), true
+}
+
+func appendCandidates(found []candidate, facts []*filedFact) []candidate {
 	for _, f := range facts {
 		found = append(found, candidate{filed: f})
 		fact := &found[len(found)-1].Event
 		f.packed.UnpackTrusted(fact)
 		fillBehind(&fact.Principal)
 	}
-	return found, true
+	return found
 }
 
 // fillBehind completes a principal of a sighting, or one that was stored by a release that had no Behind.

@@ -107,6 +107,9 @@ func slotOf(at time.Time, length time.Duration) int64 { return at.Unix() / int64
 // usable rules out the keys of redacted logs, which are all alike.
 func usable(key string) bool { return key != "" && !strings.Contains(key, "**") }
 
+// maxLinks is the most that filingOf gives.
+const maxLinks = 3
+
 // filingOf returns the links that a fact is filed under.
 func filingOf(f *cloud.Fact) []link {
 	switch f.Kind() {
@@ -130,7 +133,7 @@ func filingOf(f *cloud.Fact) []link {
 }
 
 func filingOfGrant(f *cloud.Fact) []link {
-	links := make([]link, 0, 3)
+	links := make([]link, 0, maxLinks)
 	target := &f.Target
 	if usable(target.AccessKeyID) {
 		links = append(links, keyLink(target.AccessKeyID))

@@ -1,11 +1,23 @@
 package lineage
 
-import "hash/maphash"
+import (
+	"hash/maphash"
+
+	"github.com/tracewarden/tracewarden/internal/cloud"
+)
 
 // A Link is the hash of something that facts are filed under. It means nothing to another graph.
 type Link uint64
 
 func (g *Graph) hash(l link) Link { return Link(maphash.Comparable(g.seed, l)) }
+
+// appendLinks appends the links that a fact is filed under.
+func (g *Graph) appendLinks(links []Link, fact *cloud.Fact) []Link {
+	for _, l := range filingOf(fact) {
+		links = append(links, g.hash(l))
+	}
+	return links
+}
 
 // A search is the lookups that attribute one event. The graph's lock must be held while it lasts.
 type search struct {

@@ -44,7 +44,7 @@ func (s *search) walkUp(e *normalize.Event) walk {
 func (s *search) walkIn(room *walkRoom, e *normalize.Event) walk {
 	w := walk{hops: room.hops[:0], gap: GapMissing, settled: true}
 	// A circle is found by coming back to a landmark, which moves on at each power of two.
-	var landmark *filedFact
+	var landmark uint64
 	for hasGrant(e) {
 		consultedBefore := len(s.consulted)
 		found := s.grantOf(e, &room.facts[len(w.hops)%2])
@@ -58,11 +58,11 @@ func (s *search) walkIn(room *walkRoom, e *normalize.Event) walk {
 			w.gap = found.gap
 			break
 		}
-		if found.grant.filed == landmark {
+		if found.grant.filed.id == landmark {
 			return walk{gap: GapCircular}
 		}
 		if bits.OnesCount(uint(len(w.hops))) <= 1 {
-			landmark = found.grant.filed
+			landmark = found.grant.filed.id
 		}
 		w.addHop(found, &e.Principal)
 		if e.Principal.OnBehalfOf != "" && isProvidersUser(&found.grant.Principal) {

@@ -18,6 +18,7 @@ const (
 	Window      Kind = 'c' // a window of a series of matches
 	Evidence    Kind = 'e' // one of a window's events
 	Fact        Kind = 'f' // a grant, a login or a user
+	Volume      Kind = 'g' // a part of many grants that are compressed together; since version 3
 	Occurrences Kind = 'm' // some of a window's counted matches
 	Outgoing    Kind = 'o' // an entry of the outbox
 	Phases      Kind = 'p' // some records of a window's long operations; since version 2

@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"maps"
+	"iter"
 	"os"
 	"runtime/debug"
 	"slices"
@@ -49,11 +49,10 @@ func (s *Store) load(path string, owners []Owner) (err error) {
 		return fmt.Errorf("%w (%w)", errDamaged, err)
 	}
 	return s.db.View(func(tx *bolt.Tx) error {
-		entries, err := s.read(tx)
-		if err != nil {
+		if err := s.check(tx); err != nil {
 			return err
 		}
-		if err := restore(entries, owners); err != nil {
+		if err := restore(s.entries(tx), owners); err != nil {
 			return fmt.Errorf("%w (%w)", errDamaged, err)
 		}
 		return nil
@@ -71,23 +70,20 @@ func (s *Store) abandon(file *os.File) {
 	}
 }
 
-// read checks the file, and returns its entries with the journal applied. They are valid while tx is open.
-func (s *Store) read(tx *bolt.Tx) (Changes, error) {
+// check verifies the file's version and checksum, and reads its journal.
+func (s *Store) check(tx *bolt.Tx) error {
 	meta := tx.Bucket([]byte(metaBucket))
 	if meta == nil {
-		return nil, fmt.Errorf("%w (%s is not Tracewarden's)", errDamaged, fileName)
+		return fmt.Errorf("%w (%s is not Tracewarden's)", errDamaged, fileName)
 	}
 	if version := string(meta.Get([]byte(versionKey))); !readable(version) {
 		const text = "its format version is %.20q, and this release reads up to version %d; it was left as it is"
-		return nil, fmt.Errorf(text, version, formatVersion)
+		return fmt.Errorf(text, version, formatVersion)
 	}
 
-	entries := Changes{}
-	_ = tx.Bucket([]byte(entryBucket)).ForEach(func(key, value []byte) error {
+	for key, value := range folded(tx) {
 		s.written.entrySum ^= sum(key, value)
-		entries[keyOf(key)] = value
-		return nil
-	})
+	}
 	var records [][]byte
 	journal := tx.Bucket([]byte(journalBucket))
 	_ = journal.ForEachBucket(func(key []byte) error {
@@ -97,25 +93,64 @@ func (s *Store) read(tx *bolt.Tx) (Changes, error) {
 		return nil
 	})
 	if binary.BigEndian.Uint64(meta.Get([]byte(checksumKey))) != s.written.checksum() {
-		return nil, fmt.Errorf("%w (the checksum does not match)", errDamaged)
+		return fmt.Errorf("%w (the checksum does not match)", errDamaged)
 	}
 
 	for _, record := range records {
 		s.unfolded.decode(record)
 	}
-	maps.Copy(entries, s.unfolded)
-	return entries, nil
+	return nil
 }
 
-func restore(entries Changes, owners []Owner) error {
+// folded yields the entries as they were before the journal, in the order of their keys.
+func folded(tx *bolt.Tx) iter.Seq2[[]byte, []byte] {
+	const releaseAfterBytes = 16 << 20
+	return func(yield func(key, value []byte) bool) {
+		read := 0
+		cursor := tx.Bucket([]byte(entryBucket)).Cursor()
+		for key, value := cursor.First(); key != nil && yield(key, value); key, value = cursor.Next() {
+			read += len(value)
+			if read >= releaseAfterBytes {
+				releasePages(tx)
+				read = 0
+			}
+		}
+	}
+}
+
+// entries yields the entries with the journal applied, in the order of their keys. They are valid while tx is open.
+func (s *Store) entries(tx *bolt.Tx) iter.Seq2[Key, []byte] {
+	return func(yield func(Key, []byte) bool) {
+		changed := s.unfolded.sortedKeys()
+		for stored, value := range folded(tx) {
+			key := keyOf(stored)
+			for len(changed) > 0 && changed[0].compare(key) <= 0 {
+				if !yield(changed[0], s.unfolded[changed[0]]) {
+					return
+				}
+				changed = changed[1:]
+			}
+			_, replaced := s.unfolded[key]
+			if !replaced && !yield(key, value) {
+				return
+			}
+		}
+		for _, key := range changed {
+			if !yield(key, s.unfolded[key]) {
+				return
+			}
+		}
+	}
+}
+
+func restore(entries iter.Seq2[Key, []byte], owners []Owner) error {
 	ownerOf := map[Kind]Owner{}
 	for _, owner := range owners {
 		for _, kind := range owner.Kinds() {
 			ownerOf[kind] = owner
 		}
 	}
-	for _, key := range entries.sortedKeys() {
-		value := entries[key]
+	for key, value := range entries {
 		if value == nil { // The journal has deleted it.
 			continue
 		}

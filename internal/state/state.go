@@ -1,6 +1,6 @@
 // Package state keeps a stream's state in a folder, so that it survives a crash.
 //
-// The state is a set of entries. Their owners keep it all in memory, and note what has changed
+// The state is a set of entries. Their owners keep their own copy of it, and note what has changed
 // in a [Changes], which [Store.Commit] writes. The store is read only when it is opened.
 package state
 
@@ -19,7 +19,7 @@ import (
 const (
 	fileName = "state.db"
 	// formatVersion must rise with each new kind of entry, so that an earlier release refuses the file by name.
-	formatVersion = 2
+	formatVersion = 3
 )
 
 // The file's buckets, and the keys of the first.
@@ -40,7 +40,7 @@ func readable(version string) bool {
 
 var errDamaged = errors.New("damaged")
 
-// An Owner keeps some kinds of entry in memory.
+// An Owner keeps some kinds of entry.
 type Owner interface {
 	// Kinds returns the kinds of entry that the owner writes. No other owner may have them.
 	Kinds() []Kind
