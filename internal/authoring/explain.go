@@ -49,8 +49,10 @@ type Explainer struct {
 
 // NewExplainer returns an explainer with that many workers.
 func NewExplainer(id string, o engine.Options, workers int) *Explainer {
+	batch := engine.NewBatch(o, workers)
+	batch.KeepQuietSeries()
 	return &Explainer{
-		Batch:   engine.NewBatch(o, workers),
+		Batch:   batch,
 		id:      id,
 		options: o,
 		found:   map[eventcodec.Packed]input.Place{},

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"encoding/binary"
-	"fmt"
 	"os"
 	"slices"
 	"sync"
@@ -11,7 +10,6 @@ import (
 	"github.com/golang/snappy"
 
 	"github.com/tracewarden/tracewarden/internal/eventfield"
-	"github.com/tracewarden/tracewarden/internal/input"
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
@@ -27,7 +25,7 @@ const (
 	blockBytes = 24 << 10
 	// spillAfterBytes of compressed blocks stay in memory, so a small scan needs no disk.
 	spillAfterBytes = 8 << 20
-	// entryHeaderBytes holds the length of the placed event that follows it in a block.
+	// entryHeaderBytes holds the length of the entry that follows it in a block.
 	entryHeaderBytes = 4
 )
 
@@ -36,14 +34,15 @@ func partitionOf(e *normalize.Event) int { return int(eventfield.Operation(e) >>
 // lastOperation returns the highest operation that falls in a partition.
 func lastOperation(partition int) uint64 { return uint64(partition+1)<<(64-partitionBits) - 1 }
 
-// A block is compressed events. They are in data or, if that is nil, in the spill's file.
+// A block is compressed entries. They are in data or, if that is nil, in the spill's file.
 type block struct {
 	data   []byte
 	offset int64
 	size   int
 }
 
-// A spill holds a batch's waiting events, with their secrets masked. Its put is safe for concurrent use.
+// A spill holds a batch's waiting events, with their secrets masked, or its deferred matches.
+// Its put is safe for concurrent use.
 type spill struct {
 	mu       sync.Mutex
 	blocks   [partitions][]block
@@ -91,23 +90,15 @@ func (s *spill) close() {
 	}
 }
 
-// replay calls each for a block's events, which it unpacks into e.
-func (s *spill) replay(b block, e *normalize.Event, each func(*normalize.Event, input.Place)) error {
-	const failure = "reading back the events that waited for attribution: %w"
+// replay calls each for a block's entries, until it returns an error.
+func (s *spill) replay(b block, each func(entry string) error) error {
 	entries, err := s.read(b)
-	if err != nil {
-		return fmt.Errorf(failure, err)
-	}
-	for entries != "" {
+	for entries != "" && err == nil {
 		end := entryHeaderBytes + binary.LittleEndian.Uint32([]byte(entries[:entryHeaderBytes]))
-		at, err := placedEvent(entries[entryHeaderBytes:end]).unpack(e)
-		if err != nil {
-			return fmt.Errorf(failure, err)
-		}
-		each(e, at)
+		err = each(entries[entryHeaderBytes:end])
 		entries = entries[end:]
 	}
-	return nil
+	return err
 }
 
 func (s *spill) read(b block) (string, error) {
@@ -123,22 +114,21 @@ func (s *spill) read(b block) (string, error) {
 	return unsafe.String(unsafe.SliceData(entries), len(entries)), err
 }
 
-// A spillWriter gathers one worker's events into blocks.
+// A spillWriter gathers one worker's entries into blocks.
 type spillWriter struct {
 	spill      *spill
 	buffers    [partitions][]byte
 	compressed []byte
 }
 
-func (w *spillWriter) add(e *normalize.Event, at input.Place) {
-	partition := partitionOf(e)
+func (w *spillWriter) add(partition int, appendEntry func([]byte) []byte) {
 	b := w.buffers[partition]
 	if b == nil {
 		b = make([]byte, 0, blockBytes+blockBytes/4)
 	}
 	header := len(b)
 	b = append(b, make([]byte, entryHeaderBytes)...)
-	b = appendPlaced(b, e, at)
+	b = appendEntry(b)
 	binary.LittleEndian.PutUint32(b[header:], uint32(len(b)-header-entryHeaderBytes))
 	w.buffers[partition] = b
 	if len(b) >= blockBytes {
