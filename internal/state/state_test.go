@@ -165,3 +165,33 @@ func TestWhatWasCommittedIsRestoredAcrossFolds(t *testing.T) {
 		}
 	}
 }
+
+// keyList notes the order in which entries come.
+type keyList []Key
+
+func (*keyList) Kinds() []Kind { return []Kind{Fact} }
+
+func (l *keyList) Restore(k Key, _ []byte) error {
+	*l = append(*l, k)
+	return nil
+}
+
+func TestFoldedAndJournalledEntriesComeOnceAndInOrder(t *testing.T) {
+	folder := t.TempDir()
+	key := func(number uint64) Key { return Key{Kind: Fact, Number: number} }
+	s, err := Open(folder)
+	must(t, err)
+	// This fills the journal, so the second commit folds it.
+	must(t, s.Commit(Changes{key(2): make([]byte, maxJournalBytes), key(4): {4}}))
+	must(t, s.Commit(Changes{key(6): {6}}))
+	must(t, s.Commit(Changes{key(1): {1}, key(2): {2}, key(3): {3}, key(4): nil, key(7): {7}}))
+	must(t, s.Close())
+
+	var got keyList
+	s, err = Open(folder, &got)
+	must(t, err)
+	must(t, s.Close())
+	if diff := cmp.Diff(keyList{key(1), key(2), key(3), key(6), key(7)}, got); diff != "" {
+		t.Error(diff)
+	}
+}
