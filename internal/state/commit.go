@@ -43,6 +43,10 @@ func (s *Store) Commit(changes Changes) error {
 	s.written = next
 	if fold {
 		clear(s.unfolded)
+		_ = s.db.View(func(tx *bolt.Tx) error {
+			releasePages(tx)
+			return nil
+		})
 	}
 	clear(changes)
 	return nil
