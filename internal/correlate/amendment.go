@@ -56,8 +56,7 @@ func ReadAmendments(text string) ([]Amendment, error) {
 // Portable returns all that a table needs of the match, beside the name of its series: its own severity as a byte,
 // and its wire form.
 func (m *Match) Portable() string {
-	var buffer [2048]byte
-	return string(m.AppendWire(append(buffer[:0], byte(m.Severity))))
+	return string(m.AppendWire([]byte{byte(m.Severity)}))
 }
 
 // fromPortable unpacks the match's event into e.

@@ -51,7 +51,14 @@ func (w *window) joins(next *window) bool {
 	return w.sharedWithNext > 0
 }
 
-func (s *series) bursts() []burst { return s.burstsIn(slices.Sorted(maps.Keys(s.windows))) }
+func (s *series) bursts() []burst {
+	if len(s.windows) == 1 { // As most are, and there can be very many series.
+		for _, only := range s.windows {
+			return []burst{{only}}
+		}
+	}
+	return s.burstsIn(slices.Sorted(maps.Keys(s.windows)))
+}
 
 // burstsIn takes the slots of whole rows of windows, in order.
 func (s *series) burstsIn(slots []int64) []burst {
@@ -137,6 +144,10 @@ func (b burst) totals() (sum totals, enough bool) {
 			}
 		}
 		return sum, sum.operations > 0
+	}
+	alone := len(b) == 1 && !b[0].previous().joins(b[0])
+	if alone && b[0].count < b[0].series.leastMatches() {
+		return sum, false // Most bursts end here, and need no tally.
 	}
 	t := b.tally()
 	sum.operations = len(t.operations)

@@ -2,6 +2,7 @@ package correlate
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"time"
 )
@@ -50,10 +51,10 @@ func (t *StreamTable) Expire(clock time.Time, grace time.Duration, maxBytes int)
 	}
 	t.swept = clock
 	if full {
-		maxBytes = maxBytes / 10 * 9 // Some room is left, so that the next batch does not sweep again.
+		maxBytes = maxBytes / 5 * 4 // Some room is left, so that the next batch does not sweep again.
 	}
 	bursts := t.oldestFirst()
-	for len(bursts) > 0 && clock.Sub(bursts[0].end) > grace {
+	for len(bursts) > 0 && bursts[0].end < clock.Add(-grace).Unix() {
 		t.drop(bursts[0].windows)
 		bursts = bursts[1:]
 	}
@@ -87,29 +88,30 @@ func (t *StreamTable) finalizeLargest(bursts []endedBurst, maxBytes int) (finali
 
 type endedBurst struct {
 	windows burst
-	end     time.Time
+	end     int64  // the second after which no match could continue it
+	number  uint64 // of its first window
 }
 
 func (t *StreamTable) oldestFirst() []endedBurst {
-	var bursts []endedBurst
+	bursts := make([]endedBurst, 0, len(t.table.series))
 	for _, s := range t.table.series {
 		for _, b := range s.bursts() {
-			bursts = append(bursts, endedBurst{windows: b, end: b.end()})
+			bursts = append(bursts, endedBurst{windows: b, end: b.end(), number: b[0].tracked.number})
 		}
 	}
 	slices.SortFunc(bursts, func(a, b endedBurst) int {
-		return cmp.Or(a.end.Compare(b.end), cmp.Compare(a.windows[0].tracked.number, b.windows[0].tracked.number))
+		return cmp.Or(cmp.Compare(a.end, b.end), cmp.Compare(a.number, b.number))
 	})
 	return bursts
 }
 
-// end returns when no match could continue the burst any more. Old events that came late count from their arrival.
-func (b burst) end() time.Time {
-	var latest time.Time
+// end counts old events that came late from their arrival.
+func (b burst) end() int64 {
+	latest := int64(math.MinInt64)
 	for _, w := range b {
-		latest = slices.MaxFunc([]time.Time{latest, w.Last, w.tracked.touched}, time.Time.Compare)
+		latest = max(latest, w.Last.Unix(), w.tracked.touched.Unix())
 	}
-	return latest.Add(time.Duration(b[0].series.windowSeconds()) * time.Second)
+	return latest + b[0].series.windowSeconds()
 }
 
 func (t *StreamTable) drop(windows []*window) {

@@ -31,6 +31,18 @@ type series struct {
 // correlated reports whether the series alerts on bursts, and not on each window.
 func (s *series) correlated() bool { return s.note == "" && s.rule.Group.Within > 0 }
 
+// leastMatches returns a number of matches below which a burst cannot meet the rule's threshold.
+func (s *series) leastMatches() int {
+	g := &s.rule.Group
+	least := max(g.Count, g.Distinct)
+	for _, stage := range g.Sequence {
+		for _, count := range stage {
+			least = max(least, count)
+		}
+	}
+	return least
+}
+
 // windowSeconds is the length of a window. A rule sets exactly one of Per and Within.
 func (s *series) windowSeconds() int64 {
 	return int64((s.rule.Group.Per + s.rule.Group.Within) / time.Second)
@@ -43,7 +55,7 @@ func (s *series) slotOf(at time.Time) int64 { return at.Unix() / s.windowSeconds
 func (s *series) window(slot int64) *window {
 	w := s.windows[slot]
 	if w == nil {
-		w = &window{series: s, slot: slot, seen: map[uint64]struct{}{}}
+		w = &window{series: s, slot: slot}
 		s.windows[slot] = w
 	}
 	return w

@@ -107,11 +107,10 @@ func (s *summary) describe(m *Match, op uint64) bool {
 	if tooLate && !s.mayBeWorst(m, at, op) { // This spares most events from being packed.
 		return moreRelated
 	}
-	var buffer [2048]byte
 	place := m.At
 	place.File = unique.Make(place.File).Value() // It may point into a large buffer.
 	newEvidence := s.keep(m.Rule, &Evidence{
-		Event:       eventcodec.Packed(appendShown(buffer[:0], e)),
+		Event:       packShown(e),
 		Step:        m.Step,
 		Detail:      printable.Clip(m.Detail, MaxTextBytes),
 		At:          place,
@@ -132,14 +131,14 @@ func (s *summary) evidenceBefore(step string, at int64, op uint64) (n int) {
 	return n
 }
 
-// appendShown packs what an alert can show of an event.
-func appendShown(b []byte, e *normalize.Event) []byte {
+// packShown packs what an alert can show of an event.
+func packShown(e *normalize.Event) eventcodec.Packed {
 	shown := *e
 	shown.Resources = nil
 	shown.Delegation = nil
 	shown.Unavailable = nil // It would make an export's copy look fuller than the original.
 	shown.Error.Message = ""
-	return eventcodec.AppendClipped(b, &shown, MaxTextBytes)
+	return eventcodec.PackClipped(&shown, MaxTextBytes)
 }
 
 // keep adds evidence if it is among the earliest or is the worst. It reports whether either may have changed.

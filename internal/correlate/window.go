@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
+	"slices"
 	"time"
 
 	"github.com/cespare/xxhash/v2"
@@ -31,7 +32,8 @@ type window struct {
 	slot   int64
 	// count is the number of different occurrences.
 	count int
-	// seen guards against duplicates. It holds the operations, or in a correlated series the occurrences' hashes.
+	// seen guards against duplicates. It holds the operations, or in a correlated
+	// series the occurrences' hashes. There it is nil while those are few.
 	seen map[uint64]struct{}
 	// occurrences are kept only in a correlated series.
 	occurrences []occurrence
@@ -84,18 +86,38 @@ func (w *window) add(m *Match, op uint64) (added addition) {
 
 // insert counts an occurrence, and reports whether it is new.
 func (w *window) insert(o occurrence) bool {
-	id := o.op
 	if w.series.correlated() {
-		id = o.hash()
+		return w.insertCorrelated(o)
 	}
-	if _, duplicate := w.seen[id]; duplicate {
+	if _, duplicate := w.seen[o.op]; duplicate {
 		return false
 	}
-	w.seen[id] = struct{}{}
-	w.count++
-	if w.series.correlated() {
-		w.occurrences = append(w.occurrences, o)
+	if w.seen == nil {
+		w.seen = map[uint64]struct{}{}
 	}
+	w.seen[o.op] = struct{}{}
+	w.count++
+	return true
+}
+
+func (w *window) insertCorrelated(o occurrence) bool {
+	// Most such windows never have more than these, and need no map.
+	const few = 8
+	if w.seen == nil && len(w.occurrences) >= few {
+		w.seen = map[uint64]struct{}{}
+		for _, known := range w.occurrences {
+			w.seen[known.hash()] = struct{}{}
+		}
+	}
+	_, duplicate := w.seen[o.hash()]
+	if duplicate || (w.seen == nil && slices.Contains(w.occurrences, o)) {
+		return false
+	}
+	if w.seen != nil {
+		w.seen[o.hash()] = struct{}{}
+	}
+	w.occurrences = append(w.occurrences, o)
+	w.count++
 	return true
 }
 

@@ -27,7 +27,7 @@ func (m *Match) AppendWire(b []byte) []byte {
 	b = binary.BigEndian.AppendUint64(b, m.valueHash())
 	b = appendText(b, m.Step)
 	b = appendText(b, printable.Clip(m.Detail, MaxTextBytes))
-	return appendShown(b, m.Event)
+	return append(b, packShown(m.Event)...)
 }
 
 // valueHash stands for the match's Distinct, since values are only told apart.

@@ -30,8 +30,7 @@ func attributionHash(attributed *normalize.Event, verdict lineage.Verdict) uint6
 	if verdict.Superseded {
 		return 0
 	}
-	var buffer [2048]byte
-	return xxhash.Sum64(eventcodec.AppendClipped(buffer[:0], attributed, correlate.MaxTextBytes))
+	return xxhash.Sum64String(string(eventcodec.PackClipped(attributed, correlate.MaxTextBytes)))
 }
 
 // callerHash uses only what attribution leaves as it is.

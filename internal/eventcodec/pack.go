@@ -11,6 +11,7 @@ import (
 	"encoding/binary"
 	"math"
 	"strconv"
+	"sync"
 	"time"
 	"unsafe"
 
@@ -37,9 +38,13 @@ func Pack(e *normalize.Event) Packed { return Packed(Append(nil, e)) }
 
 // PackClipped returns the event without its request and raw record, and with strings cut to limit bytes.
 func PackClipped(e *normalize.Event, limit int) Packed {
-	var buffer [2048]byte
-	return Packed(AppendClipped(buffer[:0], e, limit))
+	buffer := buffers.Get().(*[]byte)
+	defer buffers.Put(buffer)
+	*buffer = AppendClipped((*buffer)[:0], e, limit)
+	return Packed(*buffer)
 }
+
+var buffers = sync.Pool{New: func() any { return new([]byte) }}
 
 // Append is [Pack] into a buffer.
 func Append(b []byte, e *normalize.Event) []byte {
