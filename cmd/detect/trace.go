@@ -60,6 +60,9 @@ func (r *reading) printTrace(ctx context.Context, who, format string) error {
 	}
 	var problems firstError
 	problems.note(r.wrote(writeErr))
+	if err := tracer.Close(); err != nil {
+		problems.note(r.incomplete("%v", err))
+	}
 	problems.note(r.outcome(ctx, stats))
 	return problems.err
 }

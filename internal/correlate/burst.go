@@ -146,7 +146,7 @@ func (b burst) totals() (sum totals, enough bool) {
 		return sum, sum.operations > 0
 	}
 	alone := len(b) == 1 && !b[0].previous().joins(b[0])
-	if alone && b[0].count < b[0].series.leastMatches() {
+	if alone && b[0].count < leastMatches(b[0].series.rule) {
 		return sum, false // Most bursts end here, and need no tally.
 	}
 	t := b.tally()

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"github.com/tracewarden/tracewarden/normalize"
 )
 
 // sweepInterval is how much event time passes between two looks at every window.
@@ -17,7 +19,7 @@ const (
 	occurrenceOverhead = 50
 )
 
-// Size returns the windows' memory in bytes, as of the last call of Changes.
+// Size returns the table's memory in bytes, as of the last call of Changes.
 func (t *StreamTable) Size() int { return t.bytes }
 
 func (t *StreamTable) measure(w *window) {
@@ -41,8 +43,8 @@ func (w *window) size() int {
 	return size
 }
 
-// Expire drops the bursts that ended more than grace before the clock. If the rest take more than maxBytes, it gives up
-// taking matches back, and then evicts the oldest bursts. It returns how often it did either. Call Changes first.
+// Expire drops the bursts that ended more than grace before the clock. If the rest take more
+// than maxBytes, it evicts some, and returns how many of those may cost an alert. Call Changes first.
 func (t *StreamTable) Expire(clock time.Time, grace time.Duration, maxBytes int) (evicted int) {
 	t.clock = clock
 	full := t.bytes > maxBytes
@@ -50,59 +52,53 @@ func (t *StreamTable) Expire(clock time.Time, grace time.Duration, maxBytes int)
 		return 0
 	}
 	t.swept = clock
-	if full {
-		maxBytes = maxBytes / 5 * 4 // Some room is left, so that the next batch does not sweep again.
+	cutoff := clock.Add(-grace).Unix()
+	var left []evictable
+	for _, e := range t.evictables() {
+		if e.end < cutoff {
+			t.evict(&e)
+		} else if full {
+			left = append(left, e)
+		}
 	}
-	bursts := t.oldestFirst()
-	for len(bursts) > 0 && bursts[0].end < clock.Add(-grace).Unix() {
-		t.drop(bursts[0].windows)
-		bursts = bursts[1:]
-	}
-	evicted = t.finalizeLargest(bursts, maxBytes)
-	for len(bursts) > 0 && t.bytes > maxBytes {
-		t.drop(bursts[0].windows)
-		bursts = bursts[1:]
-		evicted++
+	if t.bytes > maxBytes {
+		evicted = t.makeRoom(left, maxBytes/5*4) // Some is left over, so that the next batch does not sweep again.
 	}
 	t.saveAll()
 	return evicted
 }
 
-// finalizeLargest finalizes the windows with the most open matches until the table fits, and returns how many.
-func (t *StreamTable) finalizeLargest(bursts []endedBurst, maxBytes int) (finalized int) {
-	var split []*window
-	for _, b := range bursts {
-		for _, w := range b.windows {
-			if w.tracked.open != nil {
-				split = append(split, w)
-			}
-		}
-	}
-	slices.SortStableFunc(split, func(a, b *window) int { return cmp.Compare(b.tracked.open.bytes, a.tracked.open.bytes) })
-	for finalized < len(split) && t.bytes > maxBytes {
-		t.finalize(split[finalized])
-		finalized++
-	}
-	return finalized
+// An evictable is a burst, or else the lone match of a series.
+type evictable struct {
+	burst  burst
+	lone   string
+	end    int64 // the second after which no match could continue it
+	number uint64
+	worth  worth
 }
 
-type endedBurst struct {
-	windows burst
-	end     int64  // the second after which no match could continue it
-	number  uint64 // of its first window
-}
+// A worth says how much is lost with a burst. The least goes first.
+type worth int
 
-func (t *StreamTable) oldestFirst() []endedBurst {
-	bursts := make([]endedBurst, 0, len(t.table.series))
+const (
+	// spent is a machine's burst that has raised no alert and is over, so only a late record could need it.
+	spent worth = iota
+	// quiet is any other that has raised no alert.
+	quiet
+	alerting
+)
+
+func (t *StreamTable) evictables() []evictable {
+	all := make([]evictable, 0, len(t.table.series)+len(t.lone))
 	for _, s := range t.table.series {
 		for _, b := range s.bursts() {
-			bursts = append(bursts, endedBurst{windows: b, end: b.end(), number: b[0].tracked.number})
+			all = append(all, evictable{burst: b, end: b.end(), number: b[0].tracked.number})
 		}
 	}
-	slices.SortFunc(bursts, func(a, b endedBurst) int {
-		return cmp.Or(cmp.Compare(a.end, b.end), cmp.Compare(a.number, b.number))
-	})
-	return bursts
+	for name, l := range t.lone {
+		all = append(all, evictable{lone: name, end: l.end, number: l.number})
+	}
+	return all
 }
 
 // end counts old events that came late from their arrival.
@@ -112,6 +108,79 @@ func (b burst) end() int64 {
 		latest = max(latest, w.Last.Unix(), w.tracked.touched.Unix())
 	}
 	return latest + b[0].series.windowSeconds()
+}
+
+func (t *StreamTable) worthOf(e *evictable) worth {
+	switch {
+	case e.burst != nil && e.burst[0].series.note != "":
+		return spent // It only keeps a note from being counted twice.
+	case e.burst != nil && (e.burst[0].tracked.floor != 0 || e.burst.group() != nil):
+		return alerting
+	case e.end >= t.clock.Unix():
+		return quiet
+	}
+	var event normalize.Event
+	if e.burst == nil {
+		_, _ = fromPortable(nil, e.lone, t.lone[e.lone].portable, &event)
+	} else if evidence := e.burst[0].Evidence; len(evidence) > 0 {
+		evidence[0].Event.UnpackTrusted(&event)
+	}
+	if event.Principal.Behind == normalize.BehindMachine {
+		return spent
+	}
+	return quiet
+}
+
+// makeRoom first evicts what is spent, then gives up taking matches back, and then evicts the rest, oldest first.
+// It returns how often it did either of the last two.
+func (t *StreamTable) makeRoom(all []evictable, maxBytes int) (losses int) {
+	for i := range all {
+		all[i].worth = t.worthOf(&all[i])
+	}
+	slices.SortFunc(all, func(a, b evictable) int {
+		return cmp.Or(cmp.Compare(a.worth, b.worth), cmp.Compare(a.end, b.end), cmp.Compare(a.number, b.number))
+	})
+	for len(all) > 0 && all[0].worth == spent && t.bytes > maxBytes {
+		t.evict(&all[0])
+		all = all[1:]
+	}
+	losses = t.finalizeLargest(all, maxBytes)
+	for len(all) > 0 && t.bytes > maxBytes {
+		t.evict(&all[0])
+		all = all[1:]
+		losses++
+	}
+	return losses
+}
+
+// finalizeLargest finalizes the windows with the most open matches, and returns how many.
+// It stops when the table fits, or when open matches take no more than half of it.
+func (t *StreamTable) finalizeLargest(all []evictable, maxBytes int) (finalized int) {
+	var split []*window
+	openBytes := 0
+	for _, e := range all {
+		for _, w := range e.burst {
+			if w.tracked.open != nil {
+				split = append(split, w)
+				openBytes += w.tracked.open.bytes
+			}
+		}
+	}
+	largestFirst := func(a, b *window) int { return cmp.Compare(b.tracked.open.bytes, a.tracked.open.bytes) }
+	slices.SortStableFunc(split, largestFirst)
+	for t.bytes > maxBytes && openBytes > maxBytes/2 {
+		openBytes -= split[finalized].tracked.open.bytes
+		t.finalize(split[finalized])
+		finalized++
+	}
+	return finalized
+}
+
+func (t *StreamTable) evict(e *evictable) {
+	if e.burst == nil {
+		t.dropLone(e.lone)
+	}
+	t.drop(e.burst)
 }
 
 func (t *StreamTable) drop(windows []*window) {

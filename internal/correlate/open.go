@@ -56,6 +56,7 @@ func (t *StreamTable) Amend(seriesName string, position int64, amendments []Amen
 		return err
 	}
 	s := t.table.seriesOf([]byte(seriesName), rule, "")
+	t.unpackLone(s)
 	replacing := map[*window][]Amendment{}
 	for _, a := range amendments {
 		w := t.window(s, a.Time, position)

@@ -1,14 +1,17 @@
 package correlate
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/tracewarden/tracewarden/internal/state"
+	"github.com/tracewarden/tracewarden/normalize"
 	"github.com/tracewarden/tracewarden/rules"
 )
 
@@ -237,4 +240,25 @@ func FuzzReadAmendments(f *testing.F) {
 			t.Errorf("%v became %v (%v)", amendments, read, err)
 		}
 	})
+}
+
+func TestAFloodOfNewSeriesEvictsNoAlert(t *testing.T) {
+	set, rule := ruleWith(t, "{within: 10m, count: 2}")
+	for behind, wantLosses := range map[normalize.Behind]bool{normalize.BehindMachine: false, normalize.BehindPerson: true} {
+		changes := state.Changes{}
+		table := NewStreamTable(set, changes)
+		addAll(table, matches(t, rule, "a0 a1"))
+		for i := range 500 {
+			m := match(rule, 30, "a")
+			m.Event.Principal = normalize.Principal{Kind: normalize.KindUser, Name: fmt.Sprint(i), Behind: behind}
+			table.Add(m)
+		}
+		table.Changes()
+		const room = 20 << 10
+		losses := table.Expire(morning.Add(time.Hour), grace, room)
+		groups, _ := addAll(reopen(t, set, changes), matches(t, rule, "a2"))
+		if got := outline(groups); got != "3 in 0..2" || (losses > 0) != wantLosses || table.Size() > room {
+			t.Errorf("a flood by a %s: %s; %d losses, %d bytes", behind, got, losses, table.Size())
+		}
+	}
 }

@@ -13,12 +13,15 @@ import (
 
 // Kinds implements [state.Owner].
 func (*StreamTable) Kinds() []state.Kind {
-	return []state.Kind{state.Window, state.Evidence, state.Occurrences, state.Phases, state.Amendment}
+	return []state.Kind{state.Window, state.Evidence, state.LoneMatch, state.Occurrences, state.Phases, state.Amendment}
 }
 
 // Restore implements [state.Owner]. If an entry's rule is gone or has windows of another length, it deletes the entry.
 func (t *StreamTable) Restore(key state.Key, value []byte) error {
 	t.numbered = max(t.numbered, key.Number)
+	if key.Kind == state.LoneMatch {
+		return t.restoreLone(key.Number, value)
+	}
 	if key.Kind == state.Window { // This kind comes first.
 		if err := t.restoreWindow(key.Number, value); err != nil {
 			return err

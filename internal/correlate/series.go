@@ -32,8 +32,8 @@ type series struct {
 func (s *series) correlated() bool { return s.note == "" && s.rule.Group.Within > 0 }
 
 // leastMatches returns a number of matches below which a burst cannot meet the rule's threshold.
-func (s *series) leastMatches() int {
-	g := &s.rule.Group
+func leastMatches(rule *rules.Rule) int {
+	g := &rule.Group
 	least := max(g.Count, g.Distinct)
 	for _, stage := range g.Sequence {
 		for _, count := range stage {

@@ -16,6 +16,9 @@ type StreamTable struct {
 	table   *Table
 	rules   *rules.Set
 	changes state.Changes
+	lone    map[string]loneMatch // by the name of a series that the table does not have
+	// loneRestored is set until restored lone matches have been checked against the rules.
+	loneRestored bool
 
 	// These are since the last call of Changes.
 	changed   map[*window]struct{}  // their alerts may read differently
@@ -60,6 +63,7 @@ func NewStreamTable(set *rules.Set, changes state.Changes) *StreamTable {
 		table:     NewTable(),
 		rules:     set,
 		changes:   changes,
+		lone:      map[string]loneMatch{},
 		changed:   map[*window]struct{}{},
 		unsaved:   map[*window]struct{}{},
 		withdrawn: map[string]Withdrawal{},
@@ -73,7 +77,16 @@ func NewStreamTable(set *rules.Set, changes state.Changes) *StreamTable {
 // This is decided match by match, so it does not depend on when Changes is called.
 func (t *StreamTable) Add(m *Match) {
 	var buffer [256]byte
-	s := t.table.seriesOf(m.AppendSeriesName(buffer[:0]), m.Rule, m.Note)
+	name := m.AppendSeriesName(buffer[:0])
+	if t.keepIfLone(name, m) {
+		return
+	}
+	s := t.table.seriesOf(name, m.Rule, m.Note)
+	t.unpackLone(s)
+	t.addToSeries(s, m)
+}
+
+func (t *StreamTable) addToSeries(s *series, m *Match) {
 	w := t.window(s, m.Event.Time, m.Position)
 	op := eventfield.Operation(m.Event)
 	if w.tracked.restored && m.mayHavePhases() && m.Note == "" {
@@ -128,6 +141,10 @@ func (t *StreamTable) touch(w *window) {
 
 // Changes returns the groups that have changed since the last call, and the alerts that are withdrawn.
 func (t *StreamTable) Changes() (groups []*Group, withdrawn []Withdrawal) {
+	if t.loneRestored {
+		t.loneRestored = false
+		t.reviewAllLone()
+	}
 	t.noticeMakers()
 	starts := map[*window]struct{}{}
 	for w := range t.changed {
@@ -166,6 +183,12 @@ func (t *StreamTable) Earliest() (position int64, ok bool) {
 			}
 		}
 	}
+	for _, l := range t.lone {
+		if !ok || l.position < position {
+			position = l.position
+			ok = true
+		}
+	}
 	return position, ok
 }
 
@@ -184,6 +207,7 @@ func (t *StreamTable) UseRules(set *rules.Set) {
 		t.dropped += len(s.windows)
 		t.drop(slices.Collect(maps.Values(s.windows)))
 	}
+	t.reviewAllLone()
 }
 
 // Dropped returns how many windows UseRules and Restore have dropped since the last call.

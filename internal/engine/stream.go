@@ -200,6 +200,9 @@ func (s *Stream) Size() int {
 	return bytes
 }
 
+// Close frees the temporary file that the stream may have. It must not be used afterwards.
+func (s *Stream) Close() { s.graph.Close() }
+
 // Owners returns those who restore the stream's entries.
 func (s *Stream) Owners() []state.Owner {
 	owners := []state.Owner{storedClock{stream: s}, s.attributor, &s.pace}

@@ -155,6 +155,7 @@ func (w *Worker) Run(ctx context.Context) error {
 	running.Go(func() error { return w.followSessions(ctx) })
 	running.Go(func() error { return w.evaluate(ctx, finishing) })
 	running.Go(func() error { return w.correlate(ctx, finishing) })
+	defer w.graph.Close()
 	return running.Wait()
 }
 

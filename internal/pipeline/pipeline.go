@@ -186,6 +186,7 @@ func (p *Pipeline) stop(err error) error {
 
 	p.cancel()
 	p.background.Wait()
+	p.stream.Close()
 	if p.store != nil {
 		err = errors.Join(err, p.store.Close())
 	}

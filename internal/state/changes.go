@@ -20,6 +20,7 @@ const (
 	Evidence    Kind = 'e' // one of a window's events
 	Fact        Kind = 'f' // a grant, a login or a user
 	Volume      Kind = 'g' // a part of many grants that are compressed together; since version 3
+	LoneMatch   Kind = 'l' // the only match of its series; since version 3
 	Occurrences Kind = 'm' // some of a window's counted matches
 	Outgoing    Kind = 'o' // an entry of the outbox
 	Phases      Kind = 'p' // some records of a window's long operations; since version 2

@@ -257,3 +257,9 @@ func (t *Tracer) namesRoleOf(p *normalize.Principal) bool {
 	isAgency := strings.HasSuffix(t.who, ":agency:"+p.Role)
 	return isRole || isAgency
 }
+
+// Close frees the tracer's temporary file. Its error says that some grants could not be read back from that.
+func (t *Tracer) Close() error {
+	defer t.graph.Close()
+	return t.graph.Err()
+}
