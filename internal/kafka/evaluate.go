@@ -147,6 +147,7 @@ func (e *evaluation) release(partitions owned[*inputPartition]) {
 		waitingBytes += bytes
 	}
 	patience := patience{lateness: e.config.Lateness, pressed: e.pressed(waitingBytes), now: time.Now()}
+	factsUpTo := e.cluster.factsUpTo()
 	all := e.cluster.overview(e.topics.inputs, patience.idleAfter())
 	e.watermark = all.watermark
 	granted := slices.Concat(all.granted, e.shareFreshFacts())
@@ -155,10 +156,12 @@ func (e *evaluation) release(partitions owned[*inputPartition]) {
 	for id, p := range partitions {
 		attributor := p.state.attributor
 		caughtUp := p.state.catchUp.reached
+		// A worker that has just started may still be reading the facts.
+		informed := slices.MinFunc([]time.Time{caughtUp, factsUpTo}, time.Time.Compare)
 		for _, accessKey := range granted {
 			attributor.Wake(accessKey)
 		}
-		attributor.Release(func(w *engine.Waiter) bool { return patience.waitedEnough(w, caughtUp, &all) })
+		attributor.Release(func(w *engine.Waiter) bool { return patience.waitedEnough(w, informed, &all) })
 		e.metrics.takeCounts(&attributor.Stats, e.log)
 		if patience.tooFarAhead(attributor.Clock(), caughtUp, &all) {
 			tooFarAhead[id.Topic] = append(tooFarAhead[id.Topic], id.Partition)

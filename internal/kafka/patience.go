@@ -33,7 +33,7 @@ func (p patience) idleAfter() time.Duration {
 	return p.lateness
 }
 
-// waitedEnough reports whether an event is due. Its own partition has been read up to a wall time.
+// waitedEnough reports whether an event is due. Its own partition, and the facts, have been read up to a wall time.
 func (p patience) waitedEnough(w *engine.Waiter, ownCaughtUp time.Time, all *overview) bool {
 	// A live partition waits no longer for a backlog elsewhere than for a late file.
 	if ownCaughtUp.After(w.Arrived.Add(p.lateness)) {
