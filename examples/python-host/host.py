@@ -2,7 +2,7 @@
 
     host.py PLUGIN_BINARY STATE_FOLDER [FILE...]
 
-An alert is printed again when it grows, and a withdrawal as {"withdrawn": ID}.
+An alert is printed again when it changes, and a withdrawal as {"withdrawn": ID}.
 "Hosts in other languages" in docs/plugin.md has the steps, and says how to generate detector_pb2.
 """
 

@@ -9,8 +9,12 @@ import (
 	"github.com/tracewarden/tracewarden/normalize"
 )
 
-// sweepInterval is how much event time passes between two looks at every window.
-const sweepInterval = time.Hour
+const (
+	// sweepInterval is how much event time passes between two looks at every window.
+	sweepInterval = time.Hour
+	// leastGrace is how long after its end a burst is worth keeping even where room is short.
+	leastGrace = 24 * time.Hour
+)
 
 // The memory that a window, a piece of evidence, and an occurrence or phase take beside their text.
 const (
@@ -81,7 +85,8 @@ type evictable struct {
 type worth int
 
 const (
-	// spent is a machine's burst that has raised no alert and is over, so only a late record could need it.
+	// spent is a burst that only a late record could need: a machine's that is over and has raised no
+	// alert, or any that ended more than leastGrace ago and has no match that could be taken back.
 	spent worth = iota
 	// quiet is any other that has raised no alert.
 	quiet
@@ -114,6 +119,8 @@ func (t *StreamTable) worthOf(e *evictable) worth {
 	switch {
 	case e.burst != nil && e.burst[0].series.note != "":
 		return spent // It only keeps a note from being counted twice.
+	case e.end < t.clock.Add(-leastGrace).Unix() && !slices.ContainsFunc(e.burst, (*window).hasOpenMatches):
+		return spent
 	case e.burst != nil && (e.burst[0].tracked.floor != 0 || e.burst.group() != nil):
 		return alerting
 	case e.end >= t.clock.Unix():

@@ -37,6 +37,18 @@ func (w *window) final() *window {
 	return w.tracked.open.final
 }
 
+func (w *window) hasOpenMatches() bool {
+	if w.tracked.open == nil {
+		return false
+	}
+	for _, a := range w.tracked.open.amendments {
+		if len(a.Matches) > 0 {
+			return true
+		}
+	}
+	return false
+}
+
 // amendmentOf returns the latest amendment of an event, or an empty one.
 func (w *window) amendmentOf(event uint64) Amendment {
 	if w == nil || w.tracked.open == nil {

@@ -17,11 +17,14 @@ import (
 
 // An openEvent has been judged, but a record that comes late could still change its attribution.
 type openEvent struct {
-	id          uint64
-	event       eventcodec.Packed // as it was logged
-	attribution uint64            // of its latest ruling
-	series      []string          // in which that ruling has matches
-	since       time.Time         // its own time, or the stream's when it came, if that is later
+	id    uint64
+	event eventcodec.Packed // as it was logged
+	// These are of its latest ruling.
+	attribution uint64
+	matches     uint64   // their hash
+	series      []string // in which it has matches
+
+	since time.Time // its own time, or the stream's when it came, if that is later
 
 	filing Filing // of its latest ruling
 	number uint64 // names the stored entry
@@ -30,7 +33,7 @@ type openEvent struct {
 	stage     reviewStage
 	watched   []lineage.Link // those under which the docket lists it
 	need      need
-	looks     int       // how often it was reviewed
+	changes   int       // how often a review has changed it
 	notBefore time.Time // the wall time until which its next review is put off
 }
 
@@ -74,6 +77,7 @@ type Docket struct {
 	events     map[uint64]*openEvent
 	byLink     map[lineage.Link][]*openEvent
 	toReview   []*openEvent
+	crowds     crowds
 	amendments map[string][]correlate.Amendment // by series, since the last call of Amendments
 
 	numbered uint64 // the highest number that an event has had
@@ -90,6 +94,7 @@ func NewDocket(o DocketOptions) *Docket {
 		changes: o.Changes,
 		events:  map[uint64]*openEvent{},
 		byLink:  map[lineage.Link][]*openEvent{},
+		crowds:  crowds{},
 	}
 }
 
@@ -97,7 +102,8 @@ func NewDocket(o DocketOptions) *Docket {
 func (d *Docket) File(r *Ruling, filing Filing) {
 	id := xxhash.Sum64String(string(r.event))
 	open := d.events[id]
-	if open != nil && open.attribution == r.attribution && !r.final { // The record has come twice.
+	matches := r.matchesHash()
+	if open != nil && open.attribution == r.attribution && open.matches == matches && !r.final { // It has come twice.
 		return
 	}
 	var e normalize.Event
@@ -110,8 +116,13 @@ func (d *Docket) File(r *Ruling, filing Filing) {
 		d.toReview = append(d.toReview, open)
 	}
 
+	d.crowds.leave(open.series)
 	left := slices.DeleteFunc(open.series, func(series string) bool { return r.matches[series] != nil })
 	open.series = r.series()
+	for i, series := range open.series {
+		open.series[i] = strings.Clone(series) // It may be part of a large record.
+	}
+	d.crowds.join(open.series)
 	for _, series := range slices.Concat(left, open.series) {
 		d.amend(series, correlate.Amendment{
 			Event:   id,
@@ -125,10 +136,8 @@ func (d *Docket) File(r *Ruling, filing Filing) {
 		d.close(open)
 		return
 	}
-	for i, series := range open.series {
-		open.series[i] = strings.Clone(series) // It may be part of a large record.
-	}
 	open.attribution = r.attribution
+	open.matches = matches
 	open.filing = filing
 	d.reviewLater(open)
 	d.measure(open)
@@ -177,37 +186,33 @@ func (d *Docket) reviewLater(open *openEvent) {
 // Review attributes again the events that were filed or woken, and returns a ruling for each that has changed.
 // The graph must have the facts that were sent before a wall time. Events that were filed since are left for later.
 func (d *Docket) Review(factsUpTo time.Time) (rulings []*Ruling) {
-	var postponed []*openEvent
+	var postponed, changed []*openEvent
 	for _, open := range d.toReview {
 		switch {
 		case open.stage == closed:
-		case !open.filing.At.Before(factsUpTo), open.notBefore.After(factsUpTo):
+		case !open.filing.At.Before(factsUpTo), open.notBefore.After(factsUpTo), d.crowds.rests(open.series, factsUpTo):
 			postponed = append(postponed, open)
 		default:
-			open.backOff(factsUpTo)
 			if r := d.review(open); r != nil {
 				rulings = append(rulings, r)
+				changed = append(changed, open)
 			}
 		}
 	}
 	d.toReview = postponed
+	for _, open := range changed {
+		open.backOff(factsUpTo)
+		d.crowds.rest(open.series, factsUpTo)
+	}
 	return rulings
 }
 
-// backOff spaces out the reviews of an event that keeps changing: by a second, and then twice as much each time.
-func (open *openEvent) backOff(now time.Time) {
-	const maxDoublings = 8
-	open.looks++
-	if beyond := open.looks - 2*promptLooks; beyond >= 0 { // A change takes two looks, one before and one after filing.
-		open.notBefore = now.Add(time.Second << min(beyond, maxDoublings))
-	}
-}
-
-// Hurry has the next call of Review put nothing off for having changed often.
+// Hurry has the next call of Review put nothing off to save work.
 func (d *Docket) Hurry() {
 	for _, open := range d.toReview {
 		open.notBefore = time.Time{}
 	}
+	d.crowds.wake()
 }
 
 // review returns nil if the event's latest ruling stands.
@@ -239,6 +244,7 @@ func (d *Docket) close(open *openEvent) {
 	delete(d.events, open.id)
 	d.changes.Delete(open.key())
 	d.bytes -= open.bytes
+	d.crowds.leave(open.series)
 	*open = openEvent{stage: closed}
 	d.litter++
 }

@@ -119,6 +119,7 @@ func (d *Docket) save(open *openEvent) {
 	b := make([]byte, 0, open.bytes)
 	b = fields.AppendText(b, string(open.event))
 	b = fields.AppendNumber(b, open.attribution)
+	b = fields.AppendNumber(b, open.matches)
 	b = fields.AppendTexts(b, open.series)
 	b = fields.AppendNumber(b, uint64(open.since.Unix()))
 	d.changes.Put(open.key(), b)
@@ -133,6 +134,7 @@ func (d *Docket) Restore(key state.Key, value []byte) error {
 	open := &openEvent{number: key.Number}
 	open.event = eventcodec.Packed(r.Text())
 	open.attribution = r.Number()
+	open.matches = r.Number()
 	open.series = r.Texts()
 	open.since = time.Unix(int64(r.Number()), 0)
 	if err := cmp.Or(r.Err(), open.event.Unpack(new(normalize.Event))); err != nil {
@@ -141,6 +143,7 @@ func (d *Docket) Restore(key state.Key, value []byte) error {
 	open.id = xxhash.Sum64String(string(open.event))
 	d.numbered = key.Number
 	d.events[open.id] = open
+	d.crowds.join(open.series)
 	d.toReview = append(d.toReview, open)
 	d.measure(open)
 	return nil

@@ -11,8 +11,10 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/tracewarden/tracewarden/internal/config"
 	"github.com/tracewarden/tracewarden/internal/synth"
 	"github.com/tracewarden/tracewarden/internal/synth/late"
+	"github.com/tracewarden/tracewarden/rules"
 )
 
 var (
@@ -161,4 +163,72 @@ func TestAFullDocketKeepsTheEventsWhoseCallerIsNotKnown(t *testing.T) {
 	}
 	h.send(grant...)
 	h.mustEqual(scan(t, builtIn(), log.Records))
+}
+
+func TestAReplayUnderNewRulesJudgesAnOpenEventAgain(t *testing.T) {
+	log := synth.NewLog(1)
+	console := log.Assume(synth.User(account, "ann"), account, "Admin", "s")
+	delete(console.Identity, "accessKeyId")
+	log.Call(console, "iam", "DeleteUser", nil)
+	options := new(config.Config).RuleOptions()
+	options.Only = []string{"missing_source_identity"}
+	fewer := mustLoad(options)
+	h := newHarness(t, "", NewBudget(64))
+	for _, set := range []*rules.Set{fewer, builtIn()} {
+		h.Use(Options{Rules: set})
+		h.send(log.Records...)
+		h.flush()
+		h.mustEqual(scan(t, set, log.Records))
+	}
+}
+
+func TestABackfillThatFillsTheStateCorrectsOrCountsItsLosses(t *testing.T) {
+	for name, c := range map[string]struct {
+		budget    Budget
+		wantCount bool
+	}{
+		"the windows are full":      {budget: Budget{Groups: 60 << 10, Sessions: 1 << 20, Waiting: 1 << 20, Open: 1 << 20}},
+		"no open event has a place": {budget: Budget{Groups: 9 << 20, Sessions: 1 << 20, Waiting: 1 << 20}, wantCount: true},
+	} {
+		h, log, grant := lateGrant(t, synth.Service(account, "lambda"))
+		h.budget = c.budget
+		h.restart()
+		for range 200 {
+			h.pass(log, 90*time.Minute, time.Second)
+			log.Call(synth.User(account, "bo"), "iam", "DeleteUser", nil)
+			h.send(log.Records[len(log.Records)-1])
+		}
+		h.send(grant...)
+		if counted := h.Evicted() > 0; counted != c.wantCount {
+			t.Errorf("%s: %d evicted", name, h.Evicted())
+		}
+		if !c.wantCount {
+			h.mustEqual(scan(t, builtIn(), log.Records))
+		}
+	}
+}
+
+func TestTheCorrectionsOfALargeAlertAreGathered(t *testing.T) {
+	h := newHarness(t, "", NewBudget(64))
+	log := synth.NewLog(1)
+	var grants, calls [][]byte
+	for range 2 * leastCrowd {
+		log.Now = log.Now.Add(3 * time.Second)
+		session := log.Assume(synth.Service(account, "lambda"), account, "Function", "f")
+		grants = append(grants, log.Records[len(log.Records)-1])
+		log.Call(session, "iam", "DeleteUser", nil)
+		calls = append(calls, log.Records[len(log.Records)-1])
+	}
+	h.send(calls...)
+	h.flush()
+	for step, want := range []int{1, 1, 3} {
+		h.now = h.now.Add(time.Duration(step/2) * time.Second)
+		h.send(grants[step])
+		if h.Corrected() != want {
+			t.Errorf("after grant %d, %d events are corrected", step+1, h.Corrected())
+		}
+	}
+	h.send(grants[3:]...)
+	h.flush()
+	h.mustEqualButForRevisions(scan(t, builtIn(), log.Records))
 }

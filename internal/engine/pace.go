@@ -16,9 +16,9 @@ const (
 	readingInterval = time.Hour
 )
 
-// A Pace knows how fast a stream's event time runs, and has keepers expire accordingly. In a backfill
+// A Pace knows how fast a stream's event time runs. In a backfill
 // a day of event time passes in seconds, and the next account's grants may be only minutes away.
-// So state expires when it is a day old by both clocks, as long as there is room. The zero value stores nothing.
+// So state expires when it is a day old by both clocks. The zero value stores nothing.
 type Pace struct {
 	changes  state.Changes
 	readings []reading // oldest first; only the first can be a day old
@@ -30,17 +30,14 @@ type reading struct {
 	Clock time.Time `json:"clock"`
 }
 
-// Expire has a keeper expire, and returns how much it has evicted.
-func (p *Pace) Expire(k Expirer, clock, now time.Time, maxBytes int) (evicted int) {
+// Grace returns how far behind the clock state may expire, at a wall time.
+func (p *Pace) Grace(clock, now time.Time) time.Duration {
 	p.read(clock, now)
-	if k.Size() > maxBytes/2 {
-		return k.Expire(clock, grace, maxBytes)
+	dayAgo := p.readings[0]
+	if now.Sub(dayAgo.Wall) < grace { // The stream has not yet run for a day.
+		return endless
 	}
-	oldest := p.readings[0]
-	if now.Sub(oldest.Wall) < grace {
-		return k.Expire(clock, endless, maxBytes)
-	}
-	return k.Expire(clock, min(max(grace, clock.Sub(oldest.Clock)), endless), maxBytes)
+	return min(max(grace, clock.Sub(dayAgo.Clock)), endless)
 }
 
 func (p *Pace) read(clock, now time.Time) {

@@ -65,6 +65,17 @@ func mayChange(verdict lineage.Verdict) bool { return len(verdict.Watch) > 0 }
 
 func (r *Ruling) series() []string { return slices.Sorted(maps.Keys(r.matches)) }
 
+// matchesHash tells two rulings on one attribution apart, which different rules can give.
+func (r *Ruling) matchesHash() uint64 {
+	var sum uint64
+	for series, matches := range r.matches {
+		for _, m := range matches {
+			sum += xxhash.Sum64String(series) * (xxhash.Sum64String(m) | 1)
+		}
+	}
+	return sum
+}
+
 // Append appends the ruling's stored form, which leaves out Caller.
 func (r *Ruling) Append(b []byte) []byte {
 	b = fields.AppendText(b, string(r.event))

@@ -24,20 +24,15 @@ func NewBudget(megabytes int) Budget {
 	return Budget{Groups: 3 * eighth, Sessions: 2 * eighth, Waiting: eighth, Open: 2 * eighth}
 }
 
-// An Expirer is something that a stream forgets as its event time goes on.
-type Expirer interface {
-	// Size returns its memory in bytes.
-	Size() int
-	// Expire drops what no event up to grace before the clock can need. If the rest takes more
-	// than maxBytes, it evicts some, and returns how many. It is called after every batch.
-	Expire(clock time.Time, grace time.Duration, maxBytes int) (evicted int)
-}
-
-// A Keeper is something that a stream remembers, stores, and forgets.
+// A Keeper is something that a stream remembers, stores, and forgets as its event time goes on.
 // The order and the duplicates of its input must not change what it holds.
 type Keeper interface {
 	state.Owner
-	Expirer
+	// Size returns its memory in bytes.
+	Size() int
+	// Expire drops what no event up to grace before the clock can need. If the rest takes more than maxBytes,
+	// it evicts some, and returns how many of those may cost an alert. It is called after every batch.
+	Expire(clock time.Time, grace time.Duration, maxBytes int) (evicted int)
 }
 
 type budgetedKeeper struct {
@@ -136,8 +131,9 @@ func (s *Stream) advance(now time.Time, ready func(*Waiter) bool) ([]*correlate.
 	groups, withdrawn := s.groups.Changes()
 
 	clock := s.attributor.Clock()
+	grace := s.pace.Grace(clock, now)
 	for _, k := range s.keepers {
-		s.evicted += s.pace.Expire(k, clock, now, k.maxBytes)
+		s.evicted += k.Expire(clock, grace, k.maxBytes)
 	}
 	if !clock.Equal(s.savedClock) {
 		s.savedClock = clock

@@ -169,7 +169,7 @@ func (e *evaluation) release(partitions owned[*inputPartition]) {
 	}
 	e.pauseOnly(tooFarAhead)
 
-	evicted := e.pace.Expire(e.graph, all.watermark, patience.now, e.budget.Sessions)
+	evicted := e.graph.Expire(all.watermark, e.pace.Grace(all.watermark, patience.now), e.budget.Sessions)
 	e.health.noteLoss(lossEvicted, evicted)
 	e.metrics.waiting.Set(float64(waiting))
 	e.metrics.state.WithLabelValues("waiting").Set(float64(waitingBytes))

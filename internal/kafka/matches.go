@@ -135,7 +135,8 @@ func (p *matchPartition) expire(groupBytes, openBytes int) (evicted int) {
 	if p.written.IsZero() {
 		return 0
 	}
-	evicted = p.pace.Expire(p.table, p.watermark, p.written, groupBytes)
-	evicted += p.pace.Expire(p.docket, p.watermark, p.written, openBytes)
+	grace := p.pace.Grace(p.watermark, p.written)
+	evicted = p.table.Expire(p.watermark, grace, groupBytes)
+	evicted += p.docket.Expire(p.watermark, grace, openBytes)
 	return evicted + p.table.Dropped()
 }

@@ -50,6 +50,9 @@ func (g *Graph) Expire(clock time.Time, grace time.Duration, maxBytes int) (evic
 
 	limit := shelf.Usage{Memory: maxBytes, Disk: int64(maxBytes) * diskPerMemory}
 	fits := g.usage().Within(limit)
+	if !fits { // A backfill has a longer grace, but what has ended goes before anything is evicted.
+		grace = min(grace, rejudging)
+	}
 	due := clock.Sub(time.Unix(t.swept, 0)).Abs() >= sweepInterval && t.numbered >= t.sweepAfter
 	if !fits || due {
 		t.swept = t.clock
