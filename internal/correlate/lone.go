@@ -7,7 +7,8 @@ import (
 )
 
 // Most series of a rule with a threshold never get a second match: one for each user who mistypes a password, or
-// for each short session. A stream keeps such a match packed, at a third of the memory, and makes a window only for the next.
+// for each short session. A stream keeps such a match packed, at a third of the memory,
+// and makes a window only for the next.
 
 // loneOverhead is the memory that a lone match takes beside its text.
 const loneOverhead = 120
@@ -66,7 +67,7 @@ func (t *StreamTable) unpackLone(s *series) {
 		return
 	}
 	t.dropLone(s.name)
-	m, _ := fromPortable(s.rule, s.name, l.portable, new(normalize.Event)) // It was made here, or checked when restored.
+	m, _ := fromPortable(s.rule, s.name, l.portable, new(normalize.Event)) // It was made here, or checked.
 	m.Position = l.position
 	t.addToSeries(s, &m)
 }

@@ -140,7 +140,7 @@ func (t *StreamTable) addFinal(w *window, m *Match, op uint64) {
 func (w *window) eachMatch(a *Amendment, use func(m *Match, op uint64)) {
 	var e normalize.Event
 	for _, portable := range a.Matches {
-		m, _ := fromPortable(w.series.rule, w.series.name, portable, &e) // It was made here, or checked when it was read.
+		m, _ := fromPortable(w.series.rule, w.series.name, portable, &e) // It was made here, or checked.
 		use(&m, eventfield.Operation(&e))
 	}
 }

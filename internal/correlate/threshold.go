@@ -96,7 +96,8 @@ func reaches(occurrences timeline, within int64, threshold int, of func(occurren
 
 // followsWith reports whether the stages occur in order.
 //
-// A long operation counts once in a stage, at whichever of its records fits. So a further record never undoes a sequence.
+// A long operation counts once in a stage, at whichever of its records fits.
+// So a further record never undoes a sequence.
 func (s *thresholdSearch) followsWith(fresh timeline) bool {
 	freshByStep := map[uint64]timeline{}
 	for _, o := range fresh {

@@ -1,4 +1,4 @@
-// Package late delivers made-up logs as a cloud does, in files that come late, and reads a stream's alerts. It is for tests.
+// Package late delivers made-up logs as a cloud does, in files that come late. It is for tests.
 package late
 
 import (
@@ -86,7 +86,8 @@ func Files(random *rand.Rand, records [][]byte) ([]File, error) {
 
 var revision = regexp.MustCompile(`"revision":\d+`)
 
-// WithoutRevision returns an alert's document without its revision, which is higher than a scan's if the alert has shrunk.
+// WithoutRevision returns an alert's document without its revision,
+// which is higher than a scan's if the alert has shrunk.
 func WithoutRevision(document string) string {
 	return revision.ReplaceAllString(document, `"revision":0`)
 }
