@@ -11,6 +11,7 @@ import (
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/tracewarden/tracewarden/internal/correlate"
+	"github.com/tracewarden/tracewarden/internal/fields"
 	"github.com/tracewarden/tracewarden/normalize"
 	"github.com/tracewarden/tracewarden/rules"
 )
@@ -60,10 +61,9 @@ func (b *Batch) addOrDefer(w *batchWorker, m *correlate.Match) {
 }
 
 func appendDeferred(b []byte, m *correlate.Match) []byte {
-	b = append(b, byte(m.Severity))
+	b = fields.AppendNumber(b, uint64(m.Severity))
 	for _, text := range [...]string{m.Rule.ID, m.Key, m.Distinct, m.Step, m.Detail} {
-		b = binary.LittleEndian.AppendUint32(b, uint32(len(text)))
-		b = append(b, text...)
+		b = fields.AppendText(b, text)
 	}
 	e := *m.Event // A table keeps neither of these.
 	e.Raw = ""
@@ -73,24 +73,20 @@ func appendDeferred(b []byte, m *correlate.Match) []byte {
 
 // unpackDeferred reads what appendDeferred wrote. It unpacks the match's event into e.
 func unpackDeferred(packed string, set *rules.Set, e *normalize.Event) (m correlate.Match, err error) {
-	const lengthBytes = 4
-	m.Severity = rules.Severity(packed[0])
-	packed = packed[1:]
-	var ruleID string
-	for _, text := range [...]*string{&ruleID, &m.Key, &m.Distinct, &m.Step, &m.Detail} {
-		end := lengthBytes + binary.LittleEndian.Uint32([]byte(packed[:lengthBytes]))
-		*text = packed[lengthBytes:end]
-		packed = packed[end:]
-	}
+	r := fields.NewReader(packed)
+	m.Severity = rules.Severity(r.Number())
+	ruleID := r.Text()
+	m.Key = r.Text()
+	m.Distinct = r.Text()
 	// Evidence keeps these two, which must not keep the whole block.
-	m.Step = strings.Clone(m.Step)
-	m.Detail = strings.Clone(m.Detail)
+	m.Step = strings.Clone(r.Text())
+	m.Detail = strings.Clone(r.Text())
 	m.Rule, err = set.Rule(ruleID)
 	if err != nil {
 		return m, err
 	}
 	m.Event = e
-	m.At, err = placedEvent(packed).unpack(e)
+	m.At, err = placedEvent(r.Rest()).unpack(e)
 	return m, err
 }
 
