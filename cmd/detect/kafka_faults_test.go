@@ -232,7 +232,6 @@ func TestKafkaCreatesItsDeletedTopicAgain(t *testing.T) {
 
 func TestKafkaReportsNoLossForRebalancesOrABrokersRestart(t *testing.T) {
 	records, scanned := disorderedTraffic(t, scaled(3000))
-	want := byID(t, scanned)
 	third := len(records) / 3
 	d := deploy(t, settings{})
 	first := d.start()
@@ -246,10 +245,7 @@ func TestKafkaReportsNoLossForRebalancesOrABrokersRestart(t *testing.T) {
 	d.produce(records[2*third:], inTurn)
 	d.moveOn(records[len(records)-1])
 
-	eventually(t, "the alerts are the scan's", func() bool {
-		time.Sleep(time.Second)
-		return cmp.Equal(want, standing(t, first.printed()+second.printed()))
-	})
+	awaitScansAlerts(t, scanned, first, second)
 	for _, w := range []*worker{first, second} {
 		eventually(t, "the worker is healthy", func() bool {
 			status, _ := w.get("/healthz")

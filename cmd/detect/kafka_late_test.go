@@ -40,6 +40,22 @@ func printedByAll(t *testing.T, workers []*worker) map[string]string {
 	return alerts
 }
 
+// awaitScansAlerts waits until the alerts that the workers have printed are a scan's.
+func awaitScansAlerts(t *testing.T, ndjson string, workers ...*worker) {
+	t.Helper()
+	var diff string
+	defer func() {
+		if t.Failed() {
+			t.Logf("%.3000s", diff)
+		}
+	}()
+	eventually(t, "the alerts are the scan's", func() bool {
+		time.Sleep(250 * time.Millisecond)
+		diff = differenceButForRevisions(t, ndjson, printedByAll(t, workers))
+		return diff == ""
+	})
+}
+
 func TestThreeWorkersEndADayOfLateFilesWithTheScansAlerts(t *testing.T) {
 	forEachLateDay(t, func(t *testing.T, random *rand.Rand, files [][]byte, want string) {
 		// With so short a lateness, an event whose grant is in a later part is judged without it.
@@ -74,22 +90,12 @@ func TestThreeWorkersEndADayOfLateFilesWithTheScansAlerts(t *testing.T) {
 			all = append(all, running[turn])
 		}
 
-		var diff string
-		defer func() {
-			if t.Failed() {
-				t.Logf("%.3000s", diff)
-			}
-		}()
-		eventually(t, "the alerts are the scan's", func() bool {
-			time.Sleep(time.Second)
-			diff = differenceButForRevisions(t, want, printedByAll(t, all))
-			return diff == ""
-		})
+		awaitScansAlerts(t, want, all...)
 		for _, w := range running {
 			corrected += w.metric("corrected")
 			w.stop()
 		}
-		diff = differenceButForRevisions(t, want, printedByAll(t, all))
+		diff := differenceButForRevisions(t, want, printedByAll(t, all))
 		if diff != "" || corrected == 0 {
 			t.Errorf("the alerts changed again, or no event was corrected (%v)", corrected)
 		}
@@ -111,7 +117,5 @@ func TestKafkaCorrectsAnAlertAfterEveryWorkerHasStopped(t *testing.T) {
 
 	d.produce(log.Records[:1], allIn(1))
 	second := d.start()
-	eventually(t, "the alerts are the scan's", func() bool {
-		return differenceButForRevisions(t, want, printedByAll(t, []*worker{first, second})) == ""
-	})
+	awaitScansAlerts(t, want, first, second)
 }
