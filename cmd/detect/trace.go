@@ -42,6 +42,7 @@ or the name of a role, user, session, pod, namespace or repository.`,
 }
 
 func (r *reading) printTrace(ctx context.Context, who, format string) error {
+	useHugePages()
 	tracer := trace.New(strings.TrimSpace(who))
 	stats, err := r.each(ctx, runtime.GOMAXPROCS(0), func(e *normalize.Event, _ input.Place) { tracer.Add(e) })
 	if err != nil {

@@ -2,9 +2,9 @@ package trace
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 
 	"github.com/tracewarden/tracewarden/internal/cloud"
 	"github.com/tracewarden/tracewarden/internal/eventfield"
@@ -16,7 +16,14 @@ import (
 type nodeSet map[string]*Node
 
 // nodeKey joins what tells a node from its siblings. The parts are quoted, so that none can run into the next.
-func nodeKey(parts ...string) string { return fmt.Sprintf("%q", parts) }
+func nodeKey(parts ...string) string {
+	var buffer [256]byte
+	key := buffer[:0]
+	for _, part := range parts {
+		key = strconv.AppendQuote(key, part)
+	}
+	return string(key)
+}
 
 // node returns the node under a key. If there is none, it adds one for the principal.
 func (set nodeSet) node(key, cloudName string, p *normalize.Principal) *Node {
