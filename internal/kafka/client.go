@@ -27,15 +27,10 @@ func clientOptions(c *config.Kafka) ([]kgo.Opt, error) {
 	if len(c.Brokers) == 0 || len(c.Topics) == 0 {
 		return nil, errors.New("give --brokers and --topic, or kafka.brokers and kafka.topics in the configuration")
 	}
-	codec, err := compression(c.Compression)
-	if err != nil {
-		return nil, err
-	}
 	options := []kgo.Opt{
 		kgo.SeedBrokers(c.Brokers...),
 		kgo.ClientID("tracewarden"),
 		kgo.MetadataMinAge(metadataMinAge),
-		kgo.ProducerBatchCompression(codec, kgo.NoCompression()),
 		kgo.MaxDecompressBatchBytes(maxBatchBytes),
 	}
 	files := connect.TLSFiles{CA: c.CAFile, Cert: c.CertFile, Key: c.KeyFile}

@@ -203,7 +203,7 @@ func logIn(ctx context.Context, settings *config.Kafka) error {
 }
 
 func TestAnUnknownCompressionIsRefused(t *testing.T) {
-	_, err := clientOptions(&config.Kafka{Brokers: []string{"127.0.0.1:1"}, Topics: []string{"a"}, Compression: "zip"})
+	_, err := compression("zip")
 	if err == nil || !strings.Contains(err.Error(), `zstd or none, not "zip"`) {
 		t.Errorf("the error is %v", err)
 	}

@@ -70,6 +70,11 @@ func New(c *config.Config, set *rules.Set, stdout Stdout, log zerolog.Logger) (*
 	if err != nil {
 		return nil, err
 	}
+	// Only the producer gets this: each new client writes into the list of codecs that it is given.
+	codec, err := compression(c.Kafka.Compression)
+	if err != nil {
+		return nil, err
+	}
 	names, err := topicsOf(&c.Kafka)
 	if err != nil {
 		return nil, err
@@ -89,7 +94,8 @@ func New(c *config.Config, set *rules.Set, stdout Stdout, log zerolog.Logger) (*
 		catalog:       newCatalog(names),
 		health:        newHealth(log),
 	}
-	w.producer, err = w.newClient(topic.ClientOptions()...)
+	compressed := kgo.ProducerBatchCompression(codec, kgo.NoCompression())
+	w.producer, err = w.newClient(append(topic.ClientOptions(), compressed)...)
 	if err != nil {
 		return nil, err
 	}
