@@ -51,7 +51,7 @@ func (w *window) hasOpenMatches() bool {
 
 // amendmentOf returns the latest amendment of an event, or an empty one.
 func (w *window) amendmentOf(event uint64) Amendment {
-	if w == nil || w.tracked.open == nil {
+	if w.tracked.open == nil {
 		return Amendment{}
 	}
 	return w.tracked.open.amendments[event]

@@ -149,11 +149,7 @@ func (a *Attributor) judgeOrPark(e *normalize.Event, at input.Place) {
 
 // park counts the wait from the clock if that is later than the event, so that a late event gets a chance too.
 func (a *Attributor) park(w *Waiter, eventTime time.Time, awaits string) {
-	start := eventTime
-	if clock := a.Clock(); clock.After(start) {
-		start = clock
-	}
-	w.Due = start.Add(a.lateness)
+	w.Due = later(eventTime, a.Clock()).Add(a.lateness)
 	w.Arrived = a.arrival
 	a.waiting = append(a.waiting, w)
 	a.count++
